@@ -13,10 +13,10 @@ import highspy
 import numpy as np
 
 from tailswap_solver.airline import Fleet, Flight
-from tailswap_solver.costs import cancellation_cost, trip_cost
+from tailswap_solver.domain.costs import cancellation_cost, trip_cost
+from tailswap_solver.domain.window import ferry_minutes, window_of
 from tailswap_solver.plan import NEVER, Leg, Line, Trip
 from tailswap_solver.problem import Problem
-from tailswap_solver.window import ferry_minutes, window_of
 
 CHECKED = "the checked tail"
 GRID_MINUTES = 12 * 60

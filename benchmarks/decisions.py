@@ -12,7 +12,7 @@ from tailswap_service.audit.log import LogEntry
 from tailswap_service.core import snapshot
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve
-from tailswap_service.core.reading import read_entry
+from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.core.state import State
 from tailswap_service.demo.generate import generate_airline
 from tailswap_solver.revise import revise

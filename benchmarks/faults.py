@@ -18,8 +18,8 @@ from random import Random
 
 import redis
 
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.embedded import valkey_binary
+from tailswap_service.store import streams
+from tailswap_service.store.embedded import valkey_binary
 from tests.runtime.events import serial_story, stream
 from tests.servers import Server, Service, until
 

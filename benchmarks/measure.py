@@ -13,7 +13,8 @@ from benchmarks.baseline import Baseline
 from benchmarks.cases import Case
 from tailswap_schemas.policy import Policy
 from tailswap_service import whatif
-from tailswap_service.runtime import memory, streams
+from tailswap_service.server.workers import memory
+from tailswap_service.store import streams
 from tailswap_solver.revise import revise
 from tests.servers import Service, process_facts, until
 

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import redis
 
-from tailswap_service.runtime import journal, streams
-from tailswap_service.runtime.embedded import valkey_binary
-from tailswap_service.runtime.settings import Settings
+from tailswap_service.server.settings import Settings
+from tailswap_service.store import journal, streams
+from tailswap_service.store.embedded import valkey_binary
 from tests.runtime.events import ask, story
 from tests.servers import Server, Service, process_facts, until
 

@@ -5,8 +5,8 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.embedded import embedded
+from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded
 from tests.servers import REDIS_SERVER, Server, Service, free_port
 
 REDIS_IMAGE = "redis:7.4-alpine"

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import redis
 
-from tailswap_service.runtime.folder import socket_url
+from tailswap_service.store.folder import socket_url
 
 TAILSWAP = [sys.executable, "-m", "tailswap_service.cli.main"]
 REDIS_SERVER = shutil.which("redis-server")

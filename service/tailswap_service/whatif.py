@@ -14,12 +14,12 @@ from tailswap_schemas.inputs import MaintenanceExpected, ScheduleData, ScheduleP
 from tailswap_schemas.outcomes import Outcome
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.tables import Schedule
-from tailswap_service.core import checks, maintenance
+from tailswap_service.core.checks import announce, lifecycle
+from tailswap_service.core.checks.planner import problem_of
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve, with_checks
-from tailswap_service.core.planning import problem_of
+from tailswap_service.core.inputs.parse import Entry, read_entry
 from tailswap_service.core.present import present
-from tailswap_service.core.reading import Entry, read_entry
 from tailswap_service.core.refusals import IgnoredError, RejectedError
 from tailswap_service.core.state import State
 from tailswap_service.errors import UserError
@@ -69,7 +69,7 @@ def problem(
     for entry in entries:
         state = _announce(state, entry)
     now = present(state, entries[-1].time or _UNDATED)
-    waiting = (checks.demand(check, now) for check in state.checks.values() if check.status == "proposed")
+    waiting = (lifecycle.demand(check, now) for check in state.checks.values() if check.status == "proposed")
     demands = [demand for demand in waiting if demand]
     requested = [demand.requested for demand in demands if demand.requested]
     released = [demand.released for demand in demands if demand.released]
@@ -116,6 +116,6 @@ def _announce(state: State, entry: Entry) -> State:
     if not isinstance(entry.event, MaintenanceExpected):
         raise UserError(printable(entry.problem or f"type: expected maintenance.expected, not {entry.type}"))
     try:
-        return with_checks(state, [maintenance.announced(state, entry.event)])
+        return with_checks(state, [announce.announced(state, entry.event)])
     except (RejectedError, IgnoredError) as error:
         raise UserError(printable(str(error))) from None

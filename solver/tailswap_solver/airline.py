@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tailswap_schemas.fields import to_minute
 from tailswap_schemas.tables import FleetRow, FlightRow, Schedule
-from tailswap_solver.geography import Geography
+from tailswap_solver.airports import Geography
 from tailswap_solver.plan import NEVER, Check, Leg, Line, Plan, Span, Trip
 
 _departure = attrgetter("departure")

@@ -4,18 +4,18 @@ from dataclasses import asdict
 
 from tailswap_schemas.fields import from_minute
 from tailswap_schemas.revision import Option, Proposal, Search, Window
-from tailswap_solver.alternatives import ranked
-from tailswap_solver.costs import planned_profit
-from tailswap_solver.describe import describe
-from tailswap_solver.explain import explain, hopeless
-from tailswap_solver.flow import Effort
+from tailswap_solver.domain.costs import planned_profit
+from tailswap_solver.domain.describe import describe
+from tailswap_solver.domain.window import window_of
+from tailswap_solver.methods.result import Effort
 from tailswap_solver.plan import Span
 from tailswap_solver.problem import NoPlanError, Problem
-from tailswap_solver.search import search, unheeded
-from tailswap_solver.shortcuts import shortcut
-from tailswap_solver.tighten import OnStage
-from tailswap_solver.validate import revision_faults
-from tailswap_solver.window import window_of
+from tailswap_solver.rules.validate import revision_faults
+from tailswap_solver.search.alternatives import ranked
+from tailswap_solver.search.diagnose import explain, hopeless
+from tailswap_solver.search.layers import OnStage
+from tailswap_solver.search.shortcuts import shortcut
+from tailswap_solver.search.solve import search, unheeded
 
 
 def revise(problem: Problem, on_stage: OnStage | None = None) -> Proposal:

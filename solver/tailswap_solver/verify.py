@@ -2,12 +2,12 @@
 
 from tailswap_schemas.fields import minute_text, to_minute
 from tailswap_schemas.revision import Option, Proposal
-from tailswap_solver.describe import describe
+from tailswap_solver.domain.describe import describe
+from tailswap_solver.domain.window import window_of
 from tailswap_solver.plan import Check, Span, apply_rotations
 from tailswap_solver.problem import Problem
-from tailswap_solver.shortcuts import shortcut
-from tailswap_solver.validate import revision_faults
-from tailswap_solver.window import window_of
+from tailswap_solver.rules.validate import revision_faults
+from tailswap_solver.search.shortcuts import shortcut
 
 COST_TOLERANCE = 0.05
 

@@ -5,7 +5,7 @@ import pytest
 from tailswap_schemas.policy import Policy
 from tailswap_service.audit.examine import Questions, examine
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import streams
+from tailswap_service.store import streams
 from tests.audit.story import story
 from tests.core.desk import at
 from tests.servers import tailswap

@@ -8,10 +8,10 @@ from tailswap_schemas.outcomes import read_outcome
 from tailswap_service.audit.log import LogEntry, write_line
 from tailswap_service.core.decide import decide, give_up
 from tailswap_service.core.evolve import evolve
-from tailswap_service.core.reading import read_entry
+from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.core.state import State
 from tailswap_solver.plan import Leg
-from tailswap_solver.validate import plan_faults
+from tailswap_solver.rules.validate import plan_faults
 
 DAY_ZERO = datetime(2027, 3, 1, tzinfo=UTC)
 SPOKES = {"T1": "AAA", "T2": "BBB", "T3": "CCC"}

@@ -8,7 +8,7 @@ import pytest
 from tailswap_schemas.fields import to_minute
 from tailswap_service.audit.replay import replay, solve_again
 from tailswap_service.core import snapshot
-from tailswap_service.core.checks import satisfies
+from tailswap_service.core.checks.lifecycle import satisfies
 from tests.core.desk import SPOKES, Desk, at, check, flights, shuttle
 
 WALKS = int(os.environ.get("WALKS", "8"))

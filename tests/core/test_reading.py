@@ -6,8 +6,8 @@ import pytest
 from tailswap_schemas import limits
 from tailswap_service.audit.log import read_lines
 from tailswap_service.audit.replay import replay
-from tailswap_service.core.reading import read_entry
-from tailswap_service.core.seen import REMEMBERED, Seen, Sighting
+from tailswap_service.core.inputs.parse import read_entry
+from tailswap_service.core.inputs.repeats import REMEMBERED, Seen, Sighting
 from tests.core.desk import Desk, at, check, event, flights, keep, shuttle
 
 EXPECTED = event("maintenance.expected", check())

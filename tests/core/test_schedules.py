@@ -1,6 +1,6 @@
 import pytest
 
-from tailswap_service.core.forgetting import DAYS_KEPT
+from tailswap_service.core.schedule.prune import DAYS_KEPT
 from tests.core.desk import Desk, at, check, flights, shuttle
 from tests.servers import tailswap
 

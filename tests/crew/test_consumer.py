@@ -12,8 +12,8 @@ from tailswap_schemas.outcomes import read_outcome
 from tailswap_service.crew.consumer import CONSUMER, GROUP, Consumer
 from tailswap_service.crew.limits import read_limits
 from tailswap_service.crew.reviewer import Reviewer
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.embedded import valkey_binary
+from tailswap_service.store import streams
+from tailswap_service.store.embedded import valkey_binary
 from tests.core.desk import Desk, check, flights, shuttle
 from tests.servers import PASSWORD, TAILSWAP, Process, Server, documented_users, environment, until
 

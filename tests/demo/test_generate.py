@@ -15,7 +15,7 @@ from tailswap_service.demo.generate import demo_check, generate_airline
 from tailswap_service.demo.timetable import zone
 from tailswap_service.files.write import write_schedule
 from tailswap_solver.airline import Airline
-from tailswap_solver.validate import plan_faults
+from tailswap_solver.rules.validate import plan_faults
 from tests.shared import POLICIES, judge, needs_shared
 
 

@@ -13,8 +13,8 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from tailswap_schemas.inputs import INPUT_TYPES
 from tailswap_schemas.outcomes import OUTCOME_TYPES, read_outcome
-from tailswap_service.core.reading import read_entry
-from tailswap_service.runtime import streams
+from tailswap_service.core.inputs.parse import read_entry
+from tailswap_service.store import streams
 from tests.audit.story import story
 from tests.core.desk import check, event, shuttle
 

@@ -7,7 +7,7 @@ import pytest
 from tailswap_schemas.consistency import problems
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_solver.airline import Airline
-from tailswap_solver.validate import plan_faults
+from tailswap_solver.rules.validate import plan_faults
 from tests.files.samples import TABLES, read, refusal, save
 from tests.servers import tailswap
 

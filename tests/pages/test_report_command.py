@@ -7,7 +7,7 @@ from tailswap_schemas.tables import Schedule
 from tailswap_service.cli.main import build
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
-from tailswap_service.runtime import streams
+from tailswap_service.store import streams
 from tests.core.desk import Desk, check, event, keep, shuttle
 
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tailswap_service.pages.history import SCENES_KEPT
-from tailswap_service.runtime import streams
+from tailswap_service.store import streams
 from tests.core.desk import Desk, check, event, keep, shuttle
 from tests.views.samples import HOSTILE
 

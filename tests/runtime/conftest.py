@@ -4,7 +4,7 @@ from typer.testing import CliRunner
 from tailswap_service.cli.main import build
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
-from tailswap_service.runtime.connection import session
+from tailswap_service.store.connection import session
 from tests.runtime.events import schedule
 
 

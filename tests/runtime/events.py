@@ -9,10 +9,10 @@ from random import Random
 
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve
-from tailswap_service.core.reading import read_entry
+from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.core.state import State
 from tailswap_service.demo.generate import demo_check, generate_airline
-from tailswap_service.runtime.streams import wait_for
+from tailswap_service.store.streams import wait_for
 from tests.core import desk
 
 

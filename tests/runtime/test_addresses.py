@@ -1,10 +1,10 @@
 import pytest
 
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.address import parse
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.settings import read_settings
+from tailswap_service.server.settings import read_settings
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
+from tailswap_service.store.url import parse
 
 
 def test_a_sentinel_url_names_its_sentinels_master_and_both_logins():

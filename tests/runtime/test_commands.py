@@ -4,9 +4,9 @@ import subprocess
 import pytest
 
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.embedded import embedded
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded
 from tests.runtime.events import (
     ask,
     check,

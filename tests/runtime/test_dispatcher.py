@@ -3,12 +3,13 @@ from contextlib import suppress
 
 import redis.asyncio
 
-from tailswap_service.runtime import dispatcher, streams
-from tailswap_service.runtime.address import parse
-from tailswap_service.runtime.embedded import embedded
-from tailswap_service.runtime.pool import Pool
-from tailswap_service.runtime.settings import Settings
-from tailswap_service.runtime.trouble import Trouble
+from tailswap_service.server import dispatcher
+from tailswap_service.server.settings import Settings
+from tailswap_service.server.trouble import Trouble
+from tailswap_service.server.workers.pool import Pool
+from tailswap_service.store import streams
+from tailswap_service.store.embedded import embedded
+from tailswap_service.store.url import parse
 
 
 class HardOfHearing(dispatcher.Consumer):

@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import embedded as module
-from tailswap_service.runtime import folder
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.embedded import embedded
+from tailswap_service.store import embedded as module
+from tailswap_service.store import folder
+from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded
 from tests.runtime.events import ask, check, is_as_serial, publication
 from tests.servers import Service, process_facts, until
 

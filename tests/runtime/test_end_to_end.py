@@ -6,7 +6,7 @@ from itertools import pairwise
 from random import Random
 
 from tailswap_schemas.limits import MAX_SCHEDULE_BYTES
-from tailswap_service.runtime.streams import wait_for
+from tailswap_service.store.streams import wait_for
 from tests.runtime.events import (
     ask,
     check,

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from benchmarks import faults
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.embedded import embedded, valkey_binary
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded, valkey_binary
 from tests.runtime.events import ask, check, is_as_serial, policy, publication, stream, xadd
 from tests.servers import Server, Service, process_facts, until
 

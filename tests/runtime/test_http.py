@@ -8,7 +8,8 @@ from tailswap_schemas.follow import Follower
 from tailswap_schemas.outcomes import read_outcome
 from tailswap_service.core.status import CurrentPlan
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import app, streams
+from tailswap_service.server import app
+from tailswap_service.store import streams
 from tests.runtime.events import ask, check, check_data, event, publication
 from tests.servers import free_port, until
 

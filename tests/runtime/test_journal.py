@@ -6,10 +6,10 @@ import pytest
 import redis.asyncio
 
 from tailswap_service.core import snapshot
-from tailswap_service.runtime import journal, streams
-from tailswap_service.runtime.commit import Position, commit
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.embedded import embedded
+from tailswap_service.store import journal, streams
+from tailswap_service.store.commit import Position, commit
+from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded
 from tests.runtime.events import check, policy, publication, serial_outcomes
 
 INPUTS = [

@@ -6,9 +6,9 @@ from functools import cache
 from itertools import pairwise, product
 from math import inf
 
-from tailswap_solver.costs import cancellation_cost, trip_cost
+from tailswap_solver.domain.costs import cancellation_cost, trip_cost
 from tailswap_solver.plan import NEVER, Leg
-from tailswap_solver.shortcuts import slots_in
+from tailswap_solver.search.shortcuts import slots_in
 
 
 def cheapest(problem, window):

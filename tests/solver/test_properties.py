@@ -9,16 +9,16 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tailswap_solver.describe import describe
-from tailswap_solver.network import Identities, Network
-from tailswap_solver.options import Options
+from tailswap_solver.domain.describe import describe
+from tailswap_solver.domain.window import window_of
+from tailswap_solver.methods.paper.min_cost_flow import Simplex
+from tailswap_solver.network.build import Identities, Network
+from tailswap_solver.network.candidates import Options
+from tailswap_solver.network.scope import scopes
 from tailswap_solver.plan import Check, apply_rotations
-from tailswap_solver.scope import scopes
-from tailswap_solver.search import search
-from tailswap_solver.shortcuts import shortcut
-from tailswap_solver.simplex import Simplex
-from tailswap_solver.validate import line_faults, revision_faults
-from tailswap_solver.window import window_of
+from tailswap_solver.rules.validate import line_faults, revision_faults
+from tailswap_solver.search.shortcuts import shortcut
+from tailswap_solver.search.solve import search
 from tests.solver.brute_force import cheapest
 from tests.solver.random_problems import random_problem
 

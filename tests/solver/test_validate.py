@@ -6,7 +6,7 @@ import pytest
 
 from tailswap_schemas.restrictions import Restriction
 from tailswap_solver.plan import Leg, Span
-from tailswap_solver.validate import revision_faults
+from tailswap_solver.rules.validate import revision_faults
 from tailswap_solver.verify import verify
 from tests.solver.airlines import BIG, SMALL, airline, at, check, leg, problem, solve
 

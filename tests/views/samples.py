@@ -8,7 +8,7 @@ from tailswap_schemas.tables import Schedule
 from tailswap_service.demo.generate import demo_check, generate_airline
 from tailswap_service.pages.history import what_if
 from tailswap_solver.airline import Airline
-from tailswap_solver.describe import describe
+from tailswap_solver.domain.describe import describe
 from tailswap_solver.plan import Check, Leg
 from tailswap_solver.problem import Problem
 from tests.core.desk import DAY_ZERO, at

@@ -11,7 +11,7 @@ from tailswap_schemas.revision import Counts
 from tailswap_service.audit.replay import Step
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve
-from tailswap_service.core.reading import Entry
+from tailswap_service.core.inputs.parse import Entry
 from tailswap_service.core.state import State
 
 

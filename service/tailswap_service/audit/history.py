@@ -12,8 +12,8 @@ from tailswap_schemas.revision import Change
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import CheckRow
 from tailswap_service.audit.replay import Step
+from tailswap_service.core.inputs.messages import quoted
 from tailswap_service.core.state import State
-from tailswap_service.core.wording import quoted
 from tailswap_service.errors import UserError
 
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from tailswap_schemas.chain import input_hash
 from tailswap_schemas.follow import id_order
-from tailswap_service.core.wording import explain
+from tailswap_service.core.inputs.messages import explain
 from tailswap_service.errors import UserError
 
 LOG_FORMAT = 1

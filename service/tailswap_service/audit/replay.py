@@ -11,9 +11,9 @@ from tailswap_service.audit.links import BrokenLogError, Chain
 from tailswap_service.audit.log import LogEntry
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import concluded, prepared
-from tailswap_service.core.reading import Entry, read_entry
+from tailswap_service.core.inputs.messages import listed
+from tailswap_service.core.inputs.parse import Entry, read_entry
 from tailswap_service.core.state import State
-from tailswap_service.core.wording import listed
 
 
 class Step(NamedTuple):

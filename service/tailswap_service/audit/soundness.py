@@ -7,12 +7,12 @@ from tailswap_schemas.decisions import Commitment, Decision, Refusal, Revision
 from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.follow import publication_of
 from tailswap_schemas.outcomes import Outcome
-from tailswap_service.core.checks import as_check, satisfies
+from tailswap_service.core.checks.lifecycle import as_check, satisfies
+from tailswap_service.core.checks.planner import problem_of
 from tailswap_service.core.evolve import with_checks
-from tailswap_service.core.planning import problem_of
-from tailswap_service.core.reading import Entry
+from tailswap_service.core.inputs.parse import Entry
 from tailswap_service.core.state import State
-from tailswap_solver.validate import line_faults
+from tailswap_solver.rules.validate import line_faults
 from tailswap_solver.verify import verify
 
 _ANSWERS = {

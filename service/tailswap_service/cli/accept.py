@@ -3,8 +3,8 @@
 from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
 from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
 from tailswap_service.cli.verdict import ByOption, ReasonOption, RevisionArgument, verdict
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
 
 
 def command(

@@ -20,7 +20,7 @@ from tailswap_service.files.policy import read_policy
 from tailswap_service.files.schedule import read_schedule
 from tailswap_service.text import printable
 from tailswap_service.views.comparison import print_comparison
-from tailswap_solver.models import models
+from tailswap_solver.methods.paper.models import models
 
 
 @reads_files

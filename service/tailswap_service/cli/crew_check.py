@@ -9,7 +9,7 @@ import typer
 from tailswap_service.cli.options import AirlineOption, DataDirOption, RedisOption
 from tailswap_service.crew.consumer import run
 from tailswap_service.crew.limits import DEFAULT_RULES, read_limits
-from tailswap_service.runtime.streams import check_code
+from tailswap_service.store.streams import check_code
 from tailswap_service.text import printable
 
 RulesOption = Annotated[

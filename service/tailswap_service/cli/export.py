@@ -4,9 +4,9 @@ import sys
 
 from tailswap_service.audit.log import write_line
 from tailswap_service.cli.options import DataDirOption, OptionalAirlineOption, RedisOption
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.backup import read_log
-from tailswap_service.runtime.connection import session
+from tailswap_service.store import streams
+from tailswap_service.store.backup import read_log
+from tailswap_service.store.connection import session
 
 
 def command(

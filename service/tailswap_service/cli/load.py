@@ -15,8 +15,8 @@ from tailswap_service.errors import UserError
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.policy import read_policy
 from tailswap_service.files.schedule import read_schedule
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
 from tailswap_service.text import complaint
 
 Folder = Annotated[

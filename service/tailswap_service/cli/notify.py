@@ -15,8 +15,8 @@ from tailswap_service.files.event import read_events
 from tailswap_service.files.findings import CellError
 from tailswap_service.files.moments import Calendar
 from tailswap_service.files.options import ReadOptions
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
 
 
 def _flag(text: str, metavar: str) -> Any:

@@ -8,8 +8,8 @@ from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirl
 from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
 from tailswap_service.cli.verdict import ByOption, ReasonOption, RevisionArgument, verdict
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
 
 
 def _restriction(name: str, text: str, metavar: str = "LEG") -> Any:

@@ -12,9 +12,9 @@ from tailswap_service.cli.logfile import open_log
 from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
 from tailswap_service.errors import UserError
 from tailswap_service.files.policy import read_policy
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.backup import read_log
-from tailswap_service.runtime.connection import session
+from tailswap_service.store import streams
+from tailswap_service.store.backup import read_log
+from tailswap_service.store.connection import session
 from tailswap_service.views.audit import print_findings
 
 Log = Annotated[

@@ -21,9 +21,9 @@ from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.policy import read_policy
 from tailswap_service.files.schedule import read_schedule
 from tailswap_service.pages.history import Scene, find_scene, what_if
-from tailswap_service.pages.library import outcome_in, stored_outcomes
 from tailswap_service.pages.render import GENERATOR, revision_page
-from tailswap_service.runtime.connection import session
+from tailswap_service.server.web.library import outcome_in, stored_outcomes
+from tailswap_service.store.connection import session
 from tailswap_service.text import printable
 from tailswap_service.views.asm import asm_text
 from tailswap_service.views.spreadsheet import changes_csv

@@ -12,8 +12,8 @@ from tailswap_service.audit.log import read_lines
 from tailswap_service.cli.logfile import open_log
 from tailswap_service.cli.options import DataDirOption, RedisOption
 from tailswap_service.errors import UserError
-from tailswap_service.runtime.backup import restore
-from tailswap_service.runtime.connection import session
+from tailswap_service.store.backup import restore
+from tailswap_service.store.connection import session
 from tailswap_service.text import plural
 
 Log = Annotated[Path, typer.Argument(metavar="LOG.jsonl", help="An export, or - for standard input.")]

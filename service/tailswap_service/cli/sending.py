@@ -13,9 +13,9 @@ from redis import Redis
 from redis.exceptions import NoPermissionError
 
 from tailswap_schemas.outcomes import EventIgnored, EventRejected, RevisionFailed, read_outcome
-from tailswap_service.core.reading import read_entry
+from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import streams
+from tailswap_service.store import streams
 from tailswap_service.views.terminal import print_outcome
 
 TimeOption = Annotated[

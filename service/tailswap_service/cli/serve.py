@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from tailswap_service.cli.options import DataDirOption, RedisOption
-from tailswap_service.runtime.app import DEFAULT_HTTP, serve
+from tailswap_service.server.app import DEFAULT_HTTP, serve
 
 HttpOption = Annotated[
     str | None,

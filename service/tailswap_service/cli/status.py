@@ -6,9 +6,9 @@ import typer
 
 from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
 from tailswap_service.core.status import current_plan, status
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.journal import read_state
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
+from tailswap_service.store.journal import read_state
 from tailswap_service.views.status import print_status
 
 PlanOption = Annotated[

@@ -7,7 +7,7 @@ import typer
 from redis import Redis
 
 from tailswap_service.errors import UserError
-from tailswap_service.runtime.journal import read_state
+from tailswap_service.store.journal import read_state
 
 RevisionArgument = Annotated[
     int | None,

@@ -13,9 +13,9 @@ from tailswap_schemas.follow import publication_of
 from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
 from tailswap_service.errors import UserError
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import REDIS_ERRORS, session
-from tailswap_service.runtime.journal import read_state
+from tailswap_service.store import streams
+from tailswap_service.store.connection import REDIS_ERRORS, session
+from tailswap_service.store.journal import read_state
 from tailswap_service.views.asm import asm_text
 from tailswap_service.views.terminal import print_outcome
 

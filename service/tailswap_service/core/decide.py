@@ -10,10 +10,11 @@ from tailswap_schemas import inputs, outcomes
 from tailswap_schemas.decisions import AcceptedSchedule, Commitment, Decision, Failure, Refusal, Revision
 from tailswap_schemas.outcomes import EventIgnored, EventRejected, Outcome
 from tailswap_schemas.policy import Policy
-from tailswap_service.core import maintenance, schedules, verdicts
-from tailswap_service.core.planning import Solve
-from tailswap_service.core.reading import Entry
+from tailswap_service.core.checks import announce, approval
+from tailswap_service.core.checks.planner import Solve
+from tailswap_service.core.inputs.parse import Entry
 from tailswap_service.core.refusals import IgnoredError, RejectedError
+from tailswap_service.core.schedule import publish
 from tailswap_service.core.state import State
 from tailswap_solver import SOLVER_VERSION
 from tailswap_solver.revise import revise
@@ -54,7 +55,7 @@ def give_up(state: State, entry: Entry, reason: str) -> Outcome:
     if isinstance(entry.event, inputs.MaintenanceExpected):
         # Whatever broke `decide` must not break this too.
         with suppress(Exception):
-            failure = maintenance.failure(state, maintenance.announced(state, entry.event), reason)
+            failure = announce.failure(state, announce.announced(state, entry.event), reason)
     return _outcome(state, entry, outcomes.RevisionFailed, failure.model_copy(update={"gave_up": True}))
 
 
@@ -78,17 +79,17 @@ def _refusal(state: State, entry: Entry) -> Outcome | None:
 def _handle(state: State, event: inputs.Input, solve: Solve) -> Decision | Policy:
     match event:
         case inputs.SchedulePublished():
-            return schedules.publish(state, event, solve)
+            return publish.publish(state, event, solve)
         case inputs.PolicyUpdated():
             return event.data
         case inputs.MaintenanceExpected():
-            return maintenance.expect(state, event, solve)
+            return announce.expect(state, event, solve)
         case inputs.MaintenanceCancelled():
-            return maintenance.cancel(state, event, solve)
+            return announce.cancel(state, event, solve)
         case inputs.CrewAccepted():
-            return verdicts.accept(state, event, solve)
+            return approval.accept(state, event, solve)
         case inputs.CrewRejected():
-            return verdicts.reject(state, event, solve)
+            return approval.reject(state, event, solve)
     assert_never(event)
 
 

@@ -12,8 +12,8 @@ from tailswap_schemas.fields import to_minute
 from tailswap_schemas.follow import publication_of
 from tailswap_schemas.outcomes import EventRejected, Outcome, PolicyAccepted
 from tailswap_schemas.revision import Option
-from tailswap_service.core.reading import Entry
-from tailswap_service.core.seen import Sighting
+from tailswap_service.core.inputs.parse import Entry
+from tailswap_service.core.inputs.repeats import Sighting
 from tailswap_service.core.state import State
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import Check, apply_rotations

@@ -10,7 +10,7 @@ from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Rotation
 from tailswap_schemas.tables import Schedule
 from tailswap_service.core.evolve import with_checks
-from tailswap_service.core.seen import Seen
+from tailswap_service.core.inputs.repeats import Seen
 from tailswap_service.core.state import State
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import Plan, apply_rotations

@@ -7,7 +7,7 @@ from tailswap_schemas.chain import GENESIS
 from tailswap_schemas.decisions import CheckState, Revision
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.restrictions import Restriction
-from tailswap_service.core.seen import Seen
+from tailswap_service.core.inputs.repeats import Seen
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import Check, Plan
 

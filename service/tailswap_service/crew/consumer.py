@@ -18,8 +18,8 @@ from tailswap_schemas.inputs import CrewRejected
 from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_service.crew.limits import Limits
 from tailswap_service.crew.reviewer import Review, Reviewer
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import UnreachableError, session
+from tailswap_service.store import streams
+from tailswap_service.store.connection import UnreachableError, session
 
 GROUP = "crew-check"
 # Every process reads under one name, so whatever a dead one left pending is the next one's own.

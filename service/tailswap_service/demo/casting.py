@@ -20,7 +20,7 @@ from tailswap_schemas.policy import Policy
 from tailswap_schemas.tables import CheckRow, Schedule
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve
-from tailswap_service.core.reading import read_entry
+from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.core.state import State
 from tailswap_service.crew.limits import DEFAULT_RULES, read_limits
 from tailswap_service.crew.reviewer import Reviewer

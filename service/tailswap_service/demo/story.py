@@ -22,11 +22,11 @@ from tailswap_service.demo.routes import CARRIER, HUB
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
 from tailswap_service.pages.history import find_scene
-from tailswap_service.pages.library import stored_outcomes
 from tailswap_service.pages.render import revision_page
-from tailswap_service.runtime import streams
-from tailswap_service.runtime.connection import session
-from tailswap_service.runtime.embedded import embedded
+from tailswap_service.server.web.library import stored_outcomes
+from tailswap_service.store import streams
+from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded
 from tailswap_service.text import plural
 from tailswap_service.views.printer import Printer
 from tailswap_service.views.terminal import print_outcome

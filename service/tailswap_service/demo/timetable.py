@@ -13,7 +13,7 @@ from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.zones import airport_zones
 from tailswap_service.crew.limits import BUILT_IN, read_limits
 from tailswap_service.demo.routes import CURFEWS, FLEETS, SERVICES, TAILS, Service
-from tailswap_solver.geography import estimated_minutes
+from tailswap_solver.airports import estimated_minutes
 
 MONDAY = to_minute(datetime.fromisoformat("2027-03-01T00:00+08:00"))
 DAY = 24 * 60

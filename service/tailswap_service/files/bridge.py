@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tailswap_schemas.consistency import Gap
 from tailswap_schemas.tables import CheckRow, FlightRow, Schedule, derived_leg_id
-from tailswap_solver.geography import Geography
+from tailswap_solver.airports import Geography
 
 FLIGHT = "BRIDGE"
 

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from tailswap_service.comparison import Row
 from tailswap_service.views.printer import Printer
-from tailswap_solver.models import LETTERS
+from tailswap_solver.methods.paper.models import LETTERS
 
 _PLANS = ("Profit", "Cost", "Cancel", "Swap", "Delay", "Modify", "Ferry", "Tails")
 _WORK = ("Gap", "Seconds", "Iterations", "Nodes", "Arcs", "Side rows")

@@ -5,7 +5,7 @@ import signal
 import sys
 import time
 
-if "tailswap_service.runtime.child" in sys.orig_argv:
+if "tailswap_service.server.workers.child" in sys.orig_argv:
     from tailswap_service.core import decide as module
 
     honest = module.decide

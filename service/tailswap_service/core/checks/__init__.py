@@ -1,0 +1,1 @@
+"""Decisions about checks. Read `lifecycle`, `announce`, `planner` and `approval`, in that order."""

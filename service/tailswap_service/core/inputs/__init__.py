@@ -1,0 +1,1 @@
+"""From a stream entry to an input event. Start with `parse`."""

@@ -1,0 +1,1 @@
+"""Decisions about schedules. Start with `publish`, then `roll_forward`."""

@@ -1,1 +1,0 @@
-"""Everything that touches Redis, processes or the network. Start reading at `app`."""

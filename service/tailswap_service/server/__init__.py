@@ -1,0 +1,1 @@
+"""The running service. Read `app`, `replica`, `dispatcher` and `consumer`, in that order."""

@@ -1,0 +1,87 @@
+"""One running copy of the service: its solvers, its dispatcher and its health."""
+
+import asyncio
+import logging
+import time
+
+from faststream.asgi import AsgiFastStream
+
+from tailswap_service.errors import UserError
+from tailswap_service.server.broker import make_broker
+from tailswap_service.server.dispatcher import Dispatcher
+from tailswap_service.server.settings import Settings
+from tailswap_service.server.trouble import Trouble
+from tailswap_service.server.workers.pool import Pool
+from tailswap_service.store.connection import identify, reported
+from tailswap_service.store.url import Address
+
+log = logging.getLogger(__name__)
+
+
+class Replica:
+    def __init__(self, address: Address, settings: Settings, name: str) -> None:
+        self.broker = make_broker(address)
+        self._address, self._settings, self._name = address, settings, name
+        self._pool = Pool(settings)
+        self._trouble = Trouble("starting")
+        self._dispatcher: Dispatcher | None = None
+        self._task: asyncio.Task[None] | None = None
+
+    def attach(self, app: AsgiFastStream) -> None:
+        @app.after_startup
+        async def start() -> None:
+            self._pool.start()
+            self._task = asyncio.create_task(self._run(app))
+
+        @app.on_shutdown
+        async def stop() -> None:
+            # A solve in progress is dropped: nothing of it is committed, so it is simply done again.
+            if self._dispatcher is not None:
+                self._dispatcher.stopping = True
+            if self._task is not None:
+                self._task.cancel()
+                await asyncio.wait([self._task], timeout=3)
+            await self._pool.stop()
+
+    def why_not_live(self) -> list[str]:
+        """What a restart might cure."""
+        if self._task is not None and self._task.done():
+            return ["the dispatcher has ended"]
+        stalled = time.monotonic() - self._trouble.last_well
+        if stalled > self._settings.stall_seconds:
+            return [
+                f"nothing consumed for {stalled:.0f} s: {self._trouble.reason or 'the dispatcher is stuck'}"
+            ]
+        return []
+
+    def why_not_ready(self) -> list[str]:
+        reasons = self.why_not_live() or ([self._trouble.reason] if self._trouble.reason else [])
+        if not self._pool.solvers:
+            reasons.append("no solver process is ready")
+        consumers = self._dispatcher.consumers if self._dispatcher else {}
+        return reasons + [
+            f"{code}: {each.trouble.reason}" for code, each in consumers.items() if each.trouble.reason
+        ]
+
+    async def _run(self, app: AsgiFastStream) -> None:
+        try:
+            address = await self._reach()
+            if address.kind != self._address.kind:
+                self.broker = make_broker(address)
+                app.add_broker(self.broker)
+                await self.broker.start()
+            client = await self.broker.connect()
+            self._dispatcher = Dispatcher(
+                self.broker, client, address, self._pool, self._settings, self._name
+            )
+            await self._dispatcher.run(self._trouble)
+        except Exception:
+            log.exception("the dispatcher has ended")
+
+    async def _reach(self) -> Address:
+        while True:
+            try:
+                with reported(self._address):
+                    return await asyncio.to_thread(identify, self._address)
+            except UserError as error:
+                await self._trouble.wait_out(str(error))

@@ -1,0 +1,1 @@
+"""Solver processes. Read `pool`, `messages` and `child`, in that order."""

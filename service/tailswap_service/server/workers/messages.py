@@ -1,0 +1,69 @@
+"""What the service and its solver processes say to each other, over a private pipe."""
+
+import pickle
+import struct
+from dataclasses import dataclass
+
+from tailswap_service.core.inputs.parse import Entry
+from tailswap_service.store.commit import Position
+from tailswap_service.store.streams import Item
+from tailswap_service.store.url import Address
+
+HEADER = struct.Struct("!Q")
+
+
+@dataclass(frozen=True)
+class Prepare:
+    """Have the airline's state at this position in memory. Costs nothing if it is there already."""
+
+    code: str
+    position: Position
+    address: Address
+
+
+@dataclass(frozen=True)
+class Decide:
+    """Decide on the prepared state or, given a reason, record that we gave up."""
+
+    code: str
+    entry: Item | Entry
+    give_up: str | None = None
+
+
+@dataclass(frozen=True)
+class Ready:
+    pass
+
+
+@dataclass(frozen=True)
+class Unavailable:
+    """The state cannot be read just now, through no fault of the event."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Crashed:
+    """`reason` goes into the failure outcome, so it holds nothing that differs from run to run."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Decided:
+    outcome: bytes
+    position: Position
+    type: str
+    event_id: str | None
+    gap: float | None
+    stage_seconds: dict[str, float]
+    peak_bytes: int
+
+
+Job = Prepare | Decide
+Reply = Ready | Unavailable | Crashed | Decided
+
+
+def frame(message: object) -> bytes:
+    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return HEADER.pack(len(body)) + body

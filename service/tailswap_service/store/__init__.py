@@ -1,0 +1,1 @@
+"""All that knows Redis. Read `url`, `connection`, `streams`, `commit` and `journal`, in that order."""

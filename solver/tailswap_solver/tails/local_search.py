@@ -1,0 +1,174 @@
+"""Moving fewer legs between tails, by a large neighbourhood search.
+
+Each step takes a few related tails and shares their trips out among them anew, exactly: a dynamic program
+over the permutations of those tails, which may change places wherever two are on the ground together.
+"""
+
+from functools import cache
+from itertools import permutations
+from random import Random
+
+import numpy as np
+
+from tailswap_solver.network.arcs import Floats, Ints, Mask
+from tailswap_solver.tails.assignment import MISSED_CHECK, Roster
+
+GROUP = 5  # tails in one step: 120 permutations
+REACH = 160  # trips that one step may move
+NOISE = 0.05  # in legs; lets the search drift among answers that are as good
+STRANGERS = 0.45  # how often a tail joins the group only for being on the ground there
+# The search ends after this many steps without gain, plus one for each trip astray.
+PATIENCE = 20
+PATIENCE_PER_MISS = 40  # a missed check means solving again, which takes far longer
+MOST_STEPS = 3000
+
+
+@cache
+def _permutations(size: int) -> tuple[Ints, Ints]:
+    """Who is on each line in each state; and the state that follows when two lines change tails."""
+    states = np.array(list(permutations(range(size))))
+    digits = size ** np.arange(size)[::-1]
+    code = states @ digits
+    moves = (states[:, None, :] - states[:, :, None]) * (digits[:, None] - digits[None, :])
+    return np.ascontiguousarray(states.T), np.searchsorted(
+        code, (code[:, None, None] + moves).transpose(1, 2, 0)
+    )
+
+
+class Exchange:
+    def __init__(self, roster: Roster, flyer: Ints) -> None:
+        self.roster, self.flyer = roster, flyer.copy()
+        self.every = np.arange(len(flyer))
+        airports: dict[str, int] = {}
+        leaves = [airports.setdefault(trip.origin, len(airports)) for trip in roster.trips]
+        lands = [trip.destination for trip in roster.trips] + roster.opening_airport
+        self.lands = np.array([airports.setdefault(airport, len(airports)) for airport in lands])
+        self.free = np.concatenate([roster.ready[: len(leaves)], roster.opening_ready])
+        self.origin, self.since = np.zeros_like(flyer), np.zeros_like(flyer)
+        self._link(self.every)
+        self.random, self.noise = Random(0), np.random.default_rng(0)
+
+    def _link(self, trips: Ints) -> None:
+        """Where and since when its tail waits for each of these trips, which are whole lines."""
+        ordered = trips[np.argsort(self.flyer[trips], kind="stable")]
+        # Rolling puts another line's blank before each first trip. The tail's own stands for its opening.
+        before, blanks = np.roll(ordered, 1), len(self.roster.trips)
+        before = np.where(before >= blanks, blanks + self.flyer[ordered], before)
+        self.origin[ordered], self.since[ordered] = self.lands[before], self.free[before]
+
+    def improve(self) -> Ints:
+        roster = self.roster
+        cost = roster.costs(self.every, self.flyer)
+        least, floor = roster.least_costs(), roster.floor()
+        best, best_flyer, stalled = cost.sum(), self.flyer.copy(), 0
+        for step in range(MOST_STEPS):
+            astray = np.flatnonzero(cost > least)
+            missed = astray[cost[astray] >= MISSED_CHECK]
+            patience = PATIENCE + len(astray) + PATIENCE_PER_MISS * len(missed)
+            if not len(astray) or best <= floor + 1e-9 or stalled >= patience:
+                break
+            seeds = missed if len(missed) and step % 2 else astray
+            seed = int(seeds[self.random.randrange(len(seeds))])
+            trips = self._reshare(self._related(seed, astray), seed)
+            cost[trips] = roster.costs(trips, self.flyer[trips])
+            stalled += 1
+            if (total := cost.sum()) < best - 1e-9:
+                stalled *= total > best - 0.25
+                best, best_flyer = total, self.flyer.copy()
+            if roster.size <= GROUP and len(self.every) <= REACH:
+                break
+        return best_flyer
+
+    def _related(self, seed: int, astray: Ints) -> Ints:
+        """The tails around a misplaced trip: those that fly each other's legs, and some that could."""
+        roster, flyer, random = self.roster, self.flyer, self.random
+        if roster.size <= GROUP:
+            return np.arange(roster.size)
+        near = astray[np.argsort(np.abs(astray - seed), kind="stable")[: REACH // 2]]
+        owners = np.where(roster.bound[near] >= 0, roster.bound[near], roster.first[near])
+        links = list(zip(near.tolist(), flyer[near].tolist(), owners.tolist(), strict=True))
+        group = {tail for tail in links[0][1:] if tail >= 0}
+        for _ in range(4 * GROUP):
+            touching = [link for link in links if link[1] in group or link[2] in group]
+            outside = [tail for link in touching for tail in link[1:] if tail >= 0 and tail not in group]
+            if not outside or random.random() < STRANGERS:
+                trip = random.choice(touching)[0]
+                moment = roster.departure[trip]
+                waiting = (self.origin[trip:] == self.origin[trip]) & (self.since[trip:] <= moment)
+                outside = [tail for tail in flyer[trip:][waiting].tolist() if tail not in group]
+            if outside:
+                group.add(random.choice(outside))
+            if len(group) == GROUP:
+                break
+        return np.array(sorted(group))
+
+    def _reshare(self, tails: Ints, seed: int) -> Ints:
+        """Shares out the tails' trips near the seed at the least cost. Returns all their trips."""
+        size, line_of = len(tails), np.full(self.roster.size, -1)
+        line_of[tails] = np.arange(size)
+        everything = np.flatnonzero(line_of[self.flyer] >= 0)
+        around_seed = int(np.searchsorted(everything, seed)) - self.random.randrange(REACH)
+        first = max(0, min(around_seed, len(everything) - REACH))
+        trips = everything[first:]
+        line, rows = line_of[self.flyer[trips]], np.arange(len(trips))
+        meets = self._meetings(trips, line, size)
+        # A line's trips between two of its meetings go to one tail, so their costs are taken together.
+        stretch = np.cumsum(meets, axis=0)[rows, line] * size + line
+        _, leaders, member = np.unique(stretch, return_index=True, return_inverse=True)
+        costs = NOISE * self.noise.random((len(leaders), size))
+        np.add.at(costs, member, self.roster.costs(trips[:, None], tails))
+        self.flyer[trips] = tails[_cheapest_sharing(meets, line, leaders, costs)[member]]
+        blanks = everything[-size:]
+        self.flyer[blanks] = blanks - len(self.roster.trips)
+        self._link(everything)
+        return everything
+
+    def _meetings(self, trips: Ints, line: Ints, size: int) -> Mask:
+        """For each departure, the lines whose tails could take it; none if only its own."""
+        rows = np.arange(len(trips))
+        upcoming = np.full((len(trips), size), len(trips) - 1)
+        upcoming[rows, line] = rows
+        upcoming = trips[np.minimum.accumulate(upcoming[::-1], axis=0)[::-1]]
+        meets: Mask = self.origin[upcoming] == self.origin[trips, None]
+        meets &= self.since[upcoming] <= self.roster.departure[trips, None]
+        meets[meets.sum(axis=1) < 2] = meets[min(REACH, len(trips) - size) :] = False
+        return meets
+
+
+def _cheapest_sharing(meets: Mask, line: Ints, leaders: Ints, costs: Floats) -> Ints:
+    """The tail for each stretch, given the row at which each begins and its cost on each tail."""
+    size = meets.shape[1]
+    holder, _ = _permutations(size)
+    stretch_at = np.full(len(line), -1)
+    stretch_at[leaders] = np.arange(len(leaders))
+    rows = np.sort(leaders)
+    steps = list(
+        zip(
+            line[rows].tolist(),
+            (meets[rows] @ (1 << np.arange(size))).tolist(),
+            stretch_at[rows].tolist(),
+            strict=True,
+        )
+    )
+    value = np.full(holder.shape[1], np.inf)
+    value[0] = 0
+    history = []
+    for own, present, stretch in steps:
+        history.append(value)
+        if present:
+            value = value.take(_moves(size, own, present)).min(axis=0)
+        value = value + costs[stretch].take(holder[own])
+    state, chosen = int(value.argmin()), np.zeros(len(leaders), dtype=np.int64)
+    for (own, present, stretch), before in zip(reversed(steps), reversed(history), strict=True):
+        chosen[stretch] = holder[own, state]
+        if present:
+            state = min(_moves(size, own, present)[:, state].tolist(), key=before.item)
+    return chosen
+
+
+@cache
+def _moves(size: int, own: int, present: int) -> Ints:
+    """The states from which each can be reached, when line `own` takes the tail of one in the bit set."""
+    return np.ascontiguousarray(
+        _permutations(size)[1][own, [line for line in range(size) if present >> line & 1]]
+    )
