@@ -45,6 +45,7 @@ Instant = Annotated[datetime, BeforeValidator(_iso_only), AfterValidator(_placed
 Moment = Annotated[Instant, AfterValidator(_to_the_minute)]
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Count = Annotated[int, Field(ge=0, le=100_000)]
+Allowance = Annotated[int, Field(ge=0, le=10_000_000)]
 Minutes = Annotated[int, Field(ge=1, le=100_000)]
 
 

@@ -13,11 +13,15 @@ from tailswap_schemas.tables import (
     AircraftRow,
     AirportRow,
     BlockTimeRow,
+    CapacityRow,
     CheckRow,
+    ConnectionRow,
     CrewRow,
     FleetRow,
     FlightRow,
+    HangarRow,
     Schedule,
+    TailBanRow,
 )
 
 Reason = Annotated[str, StringConstraints(max_length=5000)]
@@ -46,6 +50,10 @@ class ScheduleData(Record):
     checks: Annotated[tuple[CheckRow, ...], _rows(MAX_ROWS)] = ()
     airports: Annotated[tuple[AirportRow, ...], _rows(MAX_ROWS)] = ()
     crews: Annotated[tuple[CrewRow, ...], _rows(MAX_ROWS)] = ()
+    tail_bans: Annotated[tuple[TailBanRow, ...], _rows(MAX_ROWS)] = ()
+    capacities: Annotated[tuple[CapacityRow, ...], _rows(MAX_ROWS)] = ()
+    connections: Annotated[tuple[ConnectionRow, ...], _rows(MAX_ROWS)] = ()
+    hangars: Annotated[tuple[HangarRow, ...], _rows(MAX_ROWS)] = ()
     policy: Policy | None = Field(None, description="The policy in force stays if this is absent.")
     effective_from: Moment | None = Field(
         None, description="Rolls the schedule forward: only flights from this time on are sent and replaced."

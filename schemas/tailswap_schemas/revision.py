@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from tailswap_schemas.fields import Moment, Record
 from tailswap_schemas.policy import Method
 from tailswap_schemas.tables import CheckRow
@@ -73,6 +75,7 @@ class Counts(Record):
     ferries: int = 0
     withdrawn: int = 0
     tail_changes: int = 0
+    missed_connections: int = Field(0, description="Passengers whose connection the revision breaks.")
 
 
 class Cost(Record):
@@ -87,6 +90,8 @@ class Cost(Record):
     swaps: float = 0
     ferries: float = 0
     operating: float = 0
+    missed_connections: float = 0
+    tail_changes: float = 0
 
 
 class Search(Record):
@@ -99,6 +104,31 @@ class Search(Record):
     arcs: int = 0
     side_constraints: int = 0
     window_profit: float = 0
+    bound_covers: str | None = Field(None, description="The plans for which `cost.lower_bound` holds.")
+    margin_hours: float | None = Field(None, description="The margin of the window, which may have grown.")
+    work: float = Field(0, description="The work done, in the unit of the policy's `effort`.")
+    out_of_work: bool = Field(False, description="Whether more `effort` might find a cheaper plan.")
+
+
+class BrokenConnection(Record):
+    """Passengers who have `minutes` between two legs, and need `minutes_needed`."""
+
+    inbound: str
+    outbound: str
+    passengers: int
+    minutes: int
+    minutes_needed: int
+
+
+class CloseLimit(Record):
+    """A check's limit that the revision brings close: its tail now uses `used` of the `limit`."""
+
+    check: str
+    tail: str
+    unit: Literal["minutes", "cycles"]
+    limit: int
+    used: int
+    used_before: int
 
 
 class Option(Record):
@@ -109,6 +139,11 @@ class Option(Record):
     counts: Counts = Counts()
     cost: Cost = Cost()
     checks: tuple[CheckRow, ...] = ()
+    broken_connections: tuple[BrokenConnection, ...] = ()
+    close_limits: tuple[CloseLimit, ...] = ()
+    crew_breaches: tuple[str, ...] = Field(
+        (), description="Under respect_crews, what the plan breaks because no plan for the crews was found."
+    )
 
 
 class Proposal(Option):

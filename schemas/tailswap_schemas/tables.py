@@ -5,7 +5,12 @@ from typing import Self
 
 from pydantic import model_validator
 
-from tailswap_schemas.fields import Count, Minutes, Moment, Money, Name, Record
+from tailswap_schemas.fields import Allowance, Count, Minutes, Moment, Money, Name, Record
+
+
+def _require_order(start: datetime | None, end: datetime | None) -> None:
+    if start and end and end <= start:
+        raise ValueError(f"end ({end.isoformat()}) must be after start ({start.isoformat()})")
 
 
 class FleetRow(Record):
@@ -50,7 +55,11 @@ class BlockTimeRow(Record):
 
 
 class CheckRow(Record):
-    """An absence of one tail. It ends at `end_airport` if that is given, as a charter may."""
+    """An absence of one tail. It ends at `end_airport` if that is given, as a charter may.
+
+    The legs that the tail departs on from `counted_from` and before `start` may come to at most
+    `minutes_left` block minutes and `cycles_left` legs.
+    """
 
     check: Name
     tail: Name
@@ -58,11 +67,13 @@ class CheckRow(Record):
     start: Moment
     end: Moment
     end_airport: Name | None = None
+    minutes_left: Allowance | None = None
+    cycles_left: Allowance | None = None
+    counted_from: Moment | None = None
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
-        if self.end <= self.start:
-            raise ValueError(f"end ({self.end.isoformat()}) must be after start ({self.start.isoformat()})")
+        _require_order(self.start, self.end)
         return self
 
 
@@ -79,6 +90,56 @@ class CrewRow(Record):
     leg: Name
 
 
+class TailBanRow(Record):
+    """Legs that one tail may not fly: those that match, and depart from `start` and before `end`.
+
+    A blank matches anything.
+    """
+
+    tail: Name
+    origin: Name | None = None
+    destination: Name | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        _require_order(self.start, self.end)
+        return self
+
+
+class CapacityRow(Record):
+    """The most departures and arrivals in each hour, counted from `start`. A blank is no limit."""
+
+    airport: Name
+    start: Moment
+    end: Moment
+    departures: Count | None = None
+    arrivals: Count | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        _require_order(self.start, self.end)
+        return self
+
+
+class ConnectionRow(Record):
+    """Passengers who change from leg `inbound` to leg `outbound`, and the least time that they need."""
+
+    inbound: Name
+    outbound: Name
+    passengers: Count
+    minutes: Count
+
+
+class HangarRow(Record):
+    """Bays at an airport, for the fleets listed or else for all. Several rows of one airport add up."""
+
+    airport: Name
+    bays: Count
+    fleets: tuple[Name, ...] = ()
+
+
 class Schedule(Record):
     fleets: tuple[FleetRow, ...]
     aircraft: tuple[AircraftRow, ...]
@@ -87,6 +148,10 @@ class Schedule(Record):
     checks: tuple[CheckRow, ...] = ()
     airports: tuple[AirportRow, ...] = ()
     crews: tuple[CrewRow, ...] = ()
+    tail_bans: tuple[TailBanRow, ...] = ()
+    capacities: tuple[CapacityRow, ...] = ()
+    connections: tuple[ConnectionRow, ...] = ()
+    hangars: tuple[HangarRow, ...] = ()
 
 
 def derived_leg_id(flight: str, origin: str, departure: datetime) -> str:

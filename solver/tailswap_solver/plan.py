@@ -1,7 +1,7 @@
 """Legs, checks and plans. Times are minutes since 1970, UTC."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from tailswap_schemas.fields import from_minute, to_minute
@@ -70,7 +70,11 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Check:
-    """An absence from `start` to `end`. Given `latest_start` it may begin later, and lasts as long."""
+    """An absence from `start` to `end`. Given `latest_start` it may begin later, and lasts as long.
+
+    From `counted_from` (None: the schedule's beginning) until the check, its tail may fly at most
+    `minutes_left` block minutes and `cycles_left` legs.
+    """
 
     id: str
     tail: str
@@ -79,6 +83,13 @@ class Check:
     end: int
     latest_start: int | None = None
     end_airport: str | None = None
+    minutes_left: int | None = None
+    cycles_left: int | None = None
+    counted_from: int | None = None
+
+    @property
+    def is_limited(self) -> bool:
+        return self.minutes_left is not None or self.cycles_left is not None
 
     @property
     def release_airport(self) -> str:
@@ -95,13 +106,13 @@ class Check:
         return len(set(places)) == 1 and self.deadline <= other.start and other.end <= self.end
 
     def starting_at(self, start: int) -> "Check":
-        end = start + self.end - self.start
-        return Check(self.id, self.tail, self.airport, start, end, end_airport=self.end_airport)
+        return replace(self, start=start, end=start + self.end - self.start, latest_start=None)
 
     @classmethod
     def from_row(cls, row: CheckRow, latest_start: int | None = None) -> "Check":
         times = to_minute(row.start), to_minute(row.end)
-        return cls(row.check, row.tail, row.airport, *times, latest_start, row.end_airport)
+        limits = row.minutes_left, row.cycles_left, to_minute(row.counted_from) if row.counted_from else None
+        return cls(row.check, row.tail, row.airport, *times, latest_start, row.end_airport, *limits)
 
     def to_row(self) -> CheckRow:
         return CheckRow(
@@ -111,6 +122,9 @@ class Check:
             start=from_minute(self.start),
             end=from_minute(self.end),
             end_airport=self.end_airport,
+            minutes_left=self.minutes_left,
+            cycles_left=self.cycles_left,
+            counted_from=None if self.counted_from is None else from_minute(self.counted_from),
         )
 
 

@@ -1,11 +1,13 @@
 """What the solver is asked, and how it says no."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.restrictions import Restriction
+from tailswap_schemas.revision import Option
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import Check, Plan, Span
+from tailswap_solver.work import WorkBudget
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,10 @@ class Problem:
         amended), at their settled times.
     reopen: the span in which to give back what the released checks took: their revisions' windows.
     shunned: (leg, tail) pairs to avoid where that costs no money, so as to find other rotations.
+    draft: an earlier revision of the same `plan`, such as the proposal that awaits a verdict. The solver
+        keeps it for the checks that it already meets, and plans the other checks on top of it.
+    budget: the work left for the event. Problems that share one draw on it together; without one, a
+        problem gets the work that its policy's `effort` buys.
     """
 
     airline: Airline
@@ -31,6 +37,8 @@ class Problem:
     reopen: Span | None = None
     restrictions: tuple[Restriction, ...] = ()
     shunned: frozenset[tuple[str, str]] = frozenset()
+    draft: Option | None = None
+    budget: WorkBudget | None = field(default=None, compare=False)
 
     @property
     def gives_back(self) -> bool:
@@ -48,6 +56,10 @@ class Problem:
 
 class NoPlanError(Exception):
     """No valid plan was found. The message says why, and what would work."""
+
+
+class OutOfWorkError(NoPlanError):
+    """The budget ran out before any plan was found. A plan may still exist."""
 
 
 class TooLargeError(NoPlanError):

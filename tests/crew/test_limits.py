@@ -7,7 +7,7 @@ from tailswap_service.crew.limits import read_limits
 from tailswap_service.errors import UserError
 from tests.shared import SHARED, needs_shared
 
-FAA = (files("tailswap_service.crew") / "faa.toml").read_text()
+FAA = (files("tailswap_schemas.crew") / "faa.toml").read_text()
 
 
 def minutes_of(band):

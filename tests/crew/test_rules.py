@@ -2,11 +2,11 @@
 
 import pytest
 
+from tailswap_schemas.crew.duties import Flown
+from tailswap_schemas.crew.screen import Findings, Screen
 from tailswap_schemas.fields import to_minute
 from tailswap_schemas.tables import Schedule
-from tailswap_service.crew.duties import Flown
 from tailswap_service.crew.limits import read_limits
-from tailswap_service.crew.screen import Findings, Screen
 from tests.core.desk import DAY_ZERO, at
 
 TWO_TRIPS = ("a TPE-HKG 8 10", "b HKG-TPE 11 13", "c TPE-MNL 14 16", "d MNL-TPE 17 19")

@@ -4,12 +4,13 @@ from collections import Counter
 import pytest
 
 from tailswap_schemas.consistency import problems
+from tailswap_schemas.crew.breaches import Rules
+from tailswap_schemas.crew.duties import rosters, stints
+from tailswap_schemas.crew.limits import BUILT_IN
+from tailswap_schemas.crew.screen import Screen
 from tailswap_schemas.policy import Policy
 from tailswap_service import whatif
-from tailswap_service.crew.duties import rosters, stints
-from tailswap_service.crew.limits import BUILT_IN, read_limits
-from tailswap_service.crew.rules import Rules
-from tailswap_service.crew.screen import Screen
+from tailswap_service.crew.limits import read_limits
 from tailswap_service.demo.casting import announcement
 from tailswap_service.demo.generate import demo_check, generate_airline
 from tailswap_service.demo.timetable import zone

@@ -7,6 +7,7 @@ from tailswap_schemas.decisions import Commitment, Decision, Refusal, Revision
 from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.follow import publication_of
 from tailswap_schemas.outcomes import Outcome
+from tailswap_schemas.policy import Policy
 from tailswap_service.core.checks.lifecycle import as_check, satisfies
 from tailswap_service.core.checks.planner import problem_of
 from tailswap_service.core.evolve import with_checks
@@ -34,7 +35,7 @@ def answer_faults(entry: Entry, outcome: Outcome) -> Iterator[str]:
     if outcome.causationid != event.id or outcome.type not in _ANSWERS[event.type]:
         yield f"{outcome.type} for {outcome.causationid} is no answer to {event.type} {event.id}"
     elif isinstance(event, inputs.PolicyUpdated):
-        if data != event.data:
+        if data != _as_read_by(outcome, event.data):
             yield "the policy accepted is not the one sent"
     elif isinstance(event, inputs.SchedulePublished):
         yield from _schedule_faults(event, outcome)
@@ -44,13 +45,19 @@ def answer_faults(entry: Entry, outcome: Outcome) -> Iterator[str]:
         yield from _subject_faults(event, data)
 
 
+def _as_read_by(outcome: Outcome, policy: Policy) -> Policy:
+    """Release 0.1.0 never widened a window, even under a policy that left `margin_hours` out."""
+    fixed = outcome.productversion == "0.1.0"
+    return policy.model_copy(update={"margin_hours": policy.margin_hours}) if fixed else policy
+
+
 def _schedule_faults(event: inputs.SchedulePublished, outcome: Outcome) -> Iterator[str]:
     sent, publication = event.data, publication_of(outcome)
     # A whole schedule may have been joined on from its own time.
     starts = (sent.effective_from,) if sent.effective_from else (None, from_minute(to_minute(event.time)))
     if publication is None or publication.effective_from not in starts:
         yield "it does not put the schedule sent in force"
-    elif sent.policy and sent.policy != publication.policy:
+    elif sent.policy and _as_read_by(outcome, sent.policy) != publication.policy:
         yield "the policy put in force is not the one sent"
     elif not publication.effective_from and (
         publication.kept or dict(publication.schedule) != dict(sent.tables())

@@ -6,9 +6,10 @@ from typing import Annotated
 
 import typer
 
+from tailswap_schemas.crew.limits import DEFAULT_RULES
 from tailswap_service.cli.options import AirlineOption, DataDirOption, RedisOption
 from tailswap_service.crew.consumer import run
-from tailswap_service.crew.limits import DEFAULT_RULES, read_limits
+from tailswap_service.crew.limits import read_limits
 from tailswap_service.store.streams import check_code
 from tailswap_service.text import printable
 

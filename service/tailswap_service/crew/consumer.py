@@ -13,10 +13,10 @@ from typing import Any, NoReturn
 from redis import Redis
 from redis.exceptions import ResponseError
 
+from tailswap_schemas.crew.limits import CrewLimits
 from tailswap_schemas.follow import id_order, publication_of
 from tailswap_schemas.inputs import CrewRejected
 from tailswap_schemas.outcomes import Outcome, read_outcome
-from tailswap_service.crew.limits import Limits
 from tailswap_service.crew.reviewer import Review, Reviewer
 from tailswap_service.store import streams
 from tailswap_service.store.connection import UnreachableError, session
@@ -37,7 +37,7 @@ return redis.call('XACK', KEYS[1], ARGV[1], ARGV[2])
 Say = Callable[[str], None]
 
 
-def run(url: str | None, data_dir: Path | None, code: str, limits: Limits, say: Say) -> NoReturn:
+def run(url: str | None, data_dir: Path | None, code: str, limits: CrewLimits, say: Say) -> NoReturn:
     """Waits, with back-off, whenever Redis is away."""
     pause, trouble = FIRST_PAUSE, ""
     while True:
@@ -59,7 +59,7 @@ def run(url: str | None, data_dir: Path | None, code: str, limits: Limits, say: 
 
 
 class Consumer:
-    def __init__(self, client: Redis, code: str, limits: Limits, say: Say) -> None:
+    def __init__(self, client: Redis, code: str, limits: CrewLimits, say: Say) -> None:
         self._client, self._limits, self._say = client, limits, say
         self._in, self._out = streams.in_key(code), streams.out_key(code)
         self._reviewer = Reviewer(limits)

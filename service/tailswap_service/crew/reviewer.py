@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from tailswap_schemas.crew.duties import flying
+from tailswap_schemas.crew.limits import CrewLimits
+from tailswap_schemas.crew.screen import Findings, Screen
 from tailswap_schemas.decisions import Revision
 from tailswap_schemas.follow import Follower, apply_rotations, lines_under
 from tailswap_schemas.inputs import Acceptance, CrewAccepted, CrewRejected, Rejection
 from tailswap_schemas.outcomes import Outcome
 from tailswap_schemas.tables import Schedule
-from tailswap_service.crew.duties import flying
-from tailswap_service.crew.limits import Limits
-from tailswap_service.crew.screen import Findings, Screen
 
 SOURCE = "tailswap/crew-check"
 # With the longest names, these still keep a verdict under the limit on an event's size.
@@ -26,7 +26,7 @@ class Review:
 
 
 class Reviewer:
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: CrewLimits) -> None:
         self.follower = Follower()
         self._limits = limits
         self._screened: tuple[Schedule, Screen] | None = None

@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Iterator
 from datetime import timedelta
 
+from tailswap_schemas.crew.limits import DEFAULT_RULES
 from tailswap_schemas.decisions import Commitment, Revision
 from tailswap_schemas.inputs import (
     ExpectedCheck,
@@ -22,7 +23,7 @@ from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve
 from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.core.state import State
-from tailswap_service.crew.limits import DEFAULT_RULES, read_limits
+from tailswap_service.crew.limits import read_limits
 from tailswap_service.crew.reviewer import Reviewer
 from tailswap_service.demo.generate import ANNOUNCED, possible_checks
 from tailswap_service.demo.routes import CARRIER

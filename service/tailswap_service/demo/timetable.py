@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from tailswap_schemas.crew.limits import BUILT_IN
 from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.zones import airport_zones
-from tailswap_service.crew.limits import BUILT_IN, read_limits
+from tailswap_service.crew.limits import read_limits
 from tailswap_service.demo.routes import CURFEWS, FLEETS, SERVICES, TAILS, Service
 from tailswap_solver.airports import estimated_minutes
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from tailswap_schemas.crew.limits import CrewLimits
 from tailswap_schemas.fields import to_minute
 from tailswap_schemas.follow import Lines
 from tailswap_schemas.revision import LegKind
 from tailswap_schemas.tables import Schedule
-from tailswap_service.crew.limits import Limits
 
 
 class Flown(NamedTuple):
@@ -98,7 +98,7 @@ def stints(roster: Roster, plan: Flying, direct: Mapping[tuple[str, ...], Flown]
     return found
 
 
-def duties(roster: Roster, flown: list[Stint], limits: Limits) -> list[list[Stint]]:
+def duties(roster: Roster, flown: list[Stint], limits: CrewLimits) -> list[list[Stint]]:
     """Duties part where the published roster has more than a sit, or where the plan leaves a full rest.
 
     Keeping the published partings means that a delay shortens a rest, and never turns it into a sit.
@@ -114,9 +114,9 @@ def duties(roster: Roster, flown: list[Stint], limits: Limits) -> list[list[Stin
     return found
 
 
-def duty_minutes(duty: list[Stint], limits: Limits) -> int:
+def duty_minutes(duty: list[Stint], limits: CrewLimits) -> int:
     return duty[-1].flown.arrival - duty[0].flown.departure + limits.report_before_departure
 
 
-def rest_minutes(before: Stint, after: Stint, limits: Limits) -> int:
+def rest_minutes(before: Stint, after: Stint, limits: CrewLimits) -> int:
     return after.flown.departure - limits.report_before_departure - before.flown.arrival

@@ -6,11 +6,10 @@ from datetime import tzinfo
 from itertools import pairwise
 from typing import Literal
 
+from tailswap_schemas.crew.duties import Roster, Stint, duties, duty_minutes, rest_minutes
+from tailswap_schemas.crew.limits import CrewLimits, hours_text
 from tailswap_schemas.fields import from_minute
 from tailswap_schemas.restrictions import Restriction
-from tailswap_service.crew.duties import Roster, Stint, duties, duty_minutes, rest_minutes
-from tailswap_service.crew.limits import Limits
-from tailswap_service.text import plural
 
 Rule = Literal["rating", "position", "connection", "duty", "rest"]
 
@@ -38,7 +37,7 @@ class Rules:
     """The rules as they apply to one roster."""
 
     roster: Roster
-    limits: Limits
+    limits: CrewLimits
     zones: Mapping[str, tzinfo]
 
     def breaches(self, flown: list[Stint]) -> Iterator[Breach]:
@@ -105,8 +104,9 @@ class Rules:
         if length <= limit:
             return
         reason = (
-            f"would be on duty for {_hours(length)}, from {report:%H:%M} local until {last.flown.leg} lands; "
-            f"{self.limits.name} allows {_hours(limit)} for {plural(len(duty), 'leg')}"
+            f"would be on duty for {hours_text(length)}, from {report:%H:%M} local "
+            f"until {last.flown.leg} lands; {self.limits.name} allows {hours_text(limit)} "
+            f"for {len(duty)} leg{'s' * (len(duty) > 1)}"
         )
         bans = self._landing_sooner(last) if length > self._published_length(duty) else ()
         # A duty that has not grown has come under a lower limit, by starting at another hour.
@@ -119,8 +119,8 @@ class Rules:
         needed = self.limits.rest_needed(duty_minutes(duty, self.limits), at_base)
         if rest < needed:
             reason = (
-                f"would have {_hours(max(rest, 0))} of rest between {duty[-1].flown.leg} and "
-                f"{following.flown.leg}; {self.limits.name} requires {_hours(needed)}"
+                f"would have {hours_text(max(rest, 0))} of rest between {duty[-1].flown.leg} and "
+                f"{following.flown.leg}; {self.limits.name} requires {hours_text(needed)}"
             )
             span = range(following.first, following.first + 1)
             yield Breach("rest", span, -rest, reason, self._landing_sooner(duty[-1]))
@@ -150,7 +150,3 @@ class Rules:
 
 def _bans(kind: Literal["no_delay", "no_cancel"], legs: Iterable[str]) -> tuple[Restriction, ...]:
     return tuple(Restriction(kind=kind, leg=leg) for leg in legs)
-
-
-def _hours(minutes: int) -> str:
-    return f"{minutes // 60}:{minutes % 60:02}"

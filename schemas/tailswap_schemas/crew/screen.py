@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from zoneinfo import ZoneInfo
 
+from tailswap_schemas.crew.breaches import Breach, Rules
+from tailswap_schemas.crew.duties import Flying, flying, nonstops, rosters, stints
+from tailswap_schemas.crew.limits import CrewLimits
 from tailswap_schemas.fields import minute_text
 from tailswap_schemas.follow import published_lines
 from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.tables import Schedule
 from tailswap_schemas.zones import airport_zones
-from tailswap_service.crew.duties import Flying, flying, nonstops, rosters, stints
-from tailswap_service.crew.limits import Limits
-from tailswap_service.crew.rules import Breach, Rules
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Findings:
 class Screen:
     """The crews of one published schedule."""
 
-    def __init__(self, schedule: Schedule, limits: Limits) -> None:
+    def __init__(self, schedule: Schedule, limits: CrewLimits) -> None:
         self.published = flying(schedule, published_lines(schedule))
         self._rosters = rosters(schedule, self.published)
         self._limits = limits
