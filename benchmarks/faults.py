@@ -20,7 +20,7 @@ import redis
 
 from tailswap_service.store import streams
 from tailswap_service.store.embedded import valkey_binary
-from tests.runtime.events import serial_story, stream
+from tests.server.events import serial_story, stream
 from tests.servers import Server, Service, until
 
 

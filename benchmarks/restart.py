@@ -18,7 +18,7 @@ import redis
 from tailswap_service.server.settings import Settings
 from tailswap_service.store import journal, streams
 from tailswap_service.store.embedded import valkey_binary
-from tests.runtime.events import ask, story
+from tests.server.events import ask, story
 from tests.servers import Server, Service, process_facts, until
 
 CODE = "XX"

@@ -10,7 +10,7 @@ from tailswap_service.store import journal, streams
 from tailswap_service.store.commit import Position, commit
 from tailswap_service.store.connection import session
 from tailswap_service.store.embedded import embedded
-from tests.runtime.events import check, policy, publication, serial_outcomes
+from tests.server.events import check, policy, publication, serial_outcomes
 
 INPUTS = [
     (f"{number}-0", data)

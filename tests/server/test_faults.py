@@ -11,7 +11,7 @@ from benchmarks import faults
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 from tailswap_service.store.embedded import embedded, valkey_binary
-from tests.runtime.events import ask, check, is_as_serial, policy, publication, stream, xadd
+from tests.server.events import ask, check, is_as_serial, policy, publication, stream, xadd
 from tests.servers import Server, Service, process_facts, until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, and needs the memory cap")

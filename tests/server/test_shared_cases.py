@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tailswap_service.store.streams import wait_for
-from tests.runtime.events import xadd
+from tests.server.events import xadd
 from tests.shared import CASES, SHARED, judge, needs_shared
 
 

@@ -11,7 +11,7 @@ import redis
 from tailswap_service.errors import UserError
 from tailswap_service.store import streams
 from tailswap_service.store.connection import REDIS_ERRORS, session
-from tests.runtime.events import ask, check, is_as_serial, policy, publication, stream, xadd
+from tests.server.events import ask, check, is_as_serial, policy, publication, stream, xadd
 from tests.servers import (
     PASSWORD,
     REDIS_SERVER,

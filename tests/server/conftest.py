@@ -5,7 +5,7 @@ from tailswap_service.cli.main import build
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
 from tailswap_service.store.connection import session
-from tests.runtime.events import schedule
+from tests.server.events import schedule
 
 
 @pytest.fixture(params=["embedded_service", "redis_server_service"])

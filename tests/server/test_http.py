@@ -10,7 +10,7 @@ from tailswap_service.core.status import CurrentPlan
 from tailswap_service.errors import UserError
 from tailswap_service.server import app
 from tailswap_service.store import streams
-from tests.runtime.events import ask, check, check_data, event, publication
+from tests.server.events import ask, check, check_data, event, publication
 from tests.servers import free_port, until
 
 

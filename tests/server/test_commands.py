@@ -7,7 +7,7 @@ from tailswap_service.errors import UserError
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 from tailswap_service.store.embedded import embedded
-from tests.runtime.events import (
+from tests.server.events import (
     ask,
     check,
     check_data,

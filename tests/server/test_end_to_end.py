@@ -7,7 +7,7 @@ from random import Random
 
 from tailswap_schemas.limits import MAX_SCHEDULE_BYTES
 from tailswap_service.store.streams import wait_for
-from tests.runtime.events import (
+from tests.server.events import (
     ask,
     check,
     check_data,

@@ -9,7 +9,7 @@ from tailswap_service.store import embedded as module
 from tailswap_service.store import folder
 from tailswap_service.store.connection import session
 from tailswap_service.store.embedded import embedded
-from tests.runtime.events import ask, check, is_as_serial, publication
+from tests.server.events import ask, check, is_as_serial, publication
 from tests.servers import Service, process_facts, until
 
 needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
