@@ -1,14 +1,17 @@
 import json
+from unittest.mock import Mock
 from urllib.parse import urlsplit
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from starlette.requests import Request
 
 from tailswap_schemas.follow import Follower
 from tailswap_schemas.outcomes import read_outcome
 from tailswap_service.core.status import CurrentPlan
 from tailswap_service.errors import UserError
 from tailswap_service.server import app
+from tailswap_service.server.web.conditional import respond_if_changed
 from tailswap_service.store import streams
 from tests.server.events import ask, check, check_data, event, publication
 from tests.servers import free_port, until
@@ -72,6 +75,26 @@ def test_the_asyncapi_document_and_the_pages_are_served(service, client, code):
 @pytest.mark.parametrize("path", ["/", "/healthz", "/api/plan", "/asyncapi.json", "/asyncapi/try"])
 def test_http_is_read_only(service, path):
     assert service.get(path, "POST")[0] in (404, 405)
+
+
+@pytest.mark.parametrize("path", ["/nowhere", "/healthz/", "/api", "/asyncapi/try"])
+def test_an_unknown_path_gets_a_plain_404(service, path):
+    assert service.get(path) == (404, "Not Found")
+
+
+@pytest.mark.parametrize("path", ["/", "/healthz", "/readyz", "/metrics", "/asyncapi.json", "/api/airlines"])
+def test_a_head_request_gets_no_body(service, path):
+    assert service.get(path, "HEAD") == (200, "")
+
+
+@pytest.mark.parametrize(
+    ("known", "status"), [('"v2"', 304), ('W/"v2"', 304), ('"v1", "v2"', 304), ('"v1"', 200), ("", 200)]
+)
+def test_a_page_is_rendered_only_for_a_client_that_lacks_its_version(known, status):
+    render = Mock(return_value=b"page")
+    request = Request({"type": "http", "headers": [(b"if-none-match", known.encode())]})
+    response = respond_if_changed(request, "v2", {}, render)
+    assert (response.status_code, response.headers["etag"], render.called) == (status, '"v2"', status == 200)
 
 
 def test_http_is_on_loopback_by_default_and_a_second_replica_finds_a_free_port(monkeypatch):

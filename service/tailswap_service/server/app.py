@@ -1,4 +1,4 @@
-"""The service, wired: a FastStream app whose replica follows the streams, behind read-only HTTP."""
+"""Starts the service. FastStream starts and stops the replica, and Starlette serves the HTTP routes."""
 
 import logging
 import os
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import uvicorn
 from faststream.asgi import AsgiFastStream
+from starlette.applications import Starlette
 
 from tailswap_service.errors import UserError
 from tailswap_service.server.logs import log_as_json
@@ -33,7 +34,7 @@ def serve(url: str | None, data_dir: Path | None, http_address: str | None) -> N
         raise UserError("the service runs on Linux and macOS; on Windows, use WSL or the Docker image")
     settings = read_settings()
     log_as_json(settings.log_level)
-    # uvicorn stops the app first, then passes the signal on to these.
+    # uvicorn stops the app first, and then raises the signal again for these handlers.
     for stop in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop, lambda *_: sys.exit(0))
     with ExitStack() as stack:
@@ -43,7 +44,8 @@ def serve(url: str | None, data_dir: Path | None, http_address: str | None) -> N
             data_dir = data_dir or folder.default_folder()
             url = stack.enter_context(embedded(data_dir))
             stack.callback(folder.announce(data_dir).unlink, missing_ok=True)
-            # The folder's lock allows one owner, so after a crash it need not wait for its own leases.
+            # Only one process can lock the folder. Under a fixed name, it takes over its own leases at
+            # once after a crash, and does not wait for them to expire.
             name = "embedded"
         address = parse(url)
         host, port = listener.getsockname()[:2]
@@ -56,15 +58,22 @@ def serve(url: str | None, data_dir: Path | None, http_address: str | None) -> N
         uvicorn.Server(config).run([listener])
 
 
-def build_app(address: Address, settings: Settings, name: str) -> AsgiFastStream:
-    replica, reader = Replica(address, settings, name), Reader(address)
-    app = AsgiFastStream(replica.broker, asgi_routes=routes.routes(replica, reader), logger=None)
-    replica.attach(app)
+def build_app(address: Address, settings: Settings, name: str) -> Starlette:
+    replica = Replica(address, settings, name)
+    lifecycle = AsgiFastStream(replica.broker, logger=None)
+    replica.attach(lifecycle)
+    app = Starlette(
+        routes=routes.routes(replica, Reader(address)),
+        exception_handlers={UserError: routes.unavailable},
+        lifespan=lambda _: lifecycle.start_lifespan_context(),
+    )
+    # Otherwise /healthz/ would be redirected, to a host name taken from the request.
+    app.router.redirect_slashes = False
     return app
 
 
 def _listen(text: str | None) -> socket.socket:
-    """With no address given and the usual port taken, as by a second replica, any free port serves."""
+    """Opens the HTTP socket. If no address is given and the default port is taken, any free port is used."""
     if not text:
         try:
             return _listen(DEFAULT_HTTP)

@@ -4,15 +4,16 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from hashlib import sha256
 from typing import NamedTuple, Protocol
-from urllib.parse import parse_qsl
 
-from faststream.asgi import AsgiResponse
-from faststream.asgi.types import Scope
 from redis import Redis
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
 
 from tailswap_service.errors import UserError
 from tailswap_service.pages import render
 from tailswap_service.pages.history import Scene
+from tailswap_service.server.web.conditional import respond_if_changed
 from tailswap_service.server.web.library import Library, outcome_in
 from tailswap_service.store import streams
 from tailswap_service.store.connection import REDIS_ERRORS
@@ -62,23 +63,20 @@ class _RefusedError(Exception):
 View = Callable[[Library, _Request], bytes]
 
 
-def answers(source: Source) -> dict[str, Callable[[Scope], AsgiResponse]]:
-    """By path. They block, so call them in a thread."""
+def routes(source: Source) -> list[Route]:
+    """Starlette runs each view in a thread, so a view may wait for Redis."""
     library = Library()
     views = {"/": _airlines, "/airline": _airline, "/revision": _revision, "/changes.csv": _changes}
-    return {path: partial(_answer, source, library, view) for path, view in views.items()}
+    return [Route(path, partial(_answer, source, library, view)) for path, view in views.items()]
 
 
-def _answer(source: Source, library: Library, view: View, scope: Scope) -> AsgiResponse:
-    query = dict(parse_qsl(scope["query_string"].decode(errors="replace")))
+def _answer(source: Source, library: Library, view: View, http: Request) -> Response:
     version = "none"
     try:
-        request = _request(source.client(), query, everyone=view is _airlines)
+        request = _request(source.client(), http.query_params, everyone=view is _airlines)
         version = request.version
-        headers = _ALWAYS | {"ETag": f'"{version}"'}
-        if dict(scope["headers"]).get(b"if-none-match") == headers["ETag"].encode():
-            return AsgiResponse(b"", 304, headers)
-        return AsgiResponse(view(library, request), 200, headers | (_CSV if view is _changes else _HTML))
+        headers = _ALWAYS | (_CSV if view is _changes else _HTML)
+        return respond_if_changed(http, version, headers, partial(view, library, request))
     except _RefusedError as error:
         refusal = error
     except REDIS_ERRORS:
@@ -87,7 +85,7 @@ def _answer(source: Source, library: Library, view: View, scope: Scope) -> AsgiR
     except (UserError, ValueError) as error:
         refusal, version = _RefusedError(503, "Unavailable", str(error)), "none"
     page = render.notice_page(refusal.title, refusal.text, version)
-    return AsgiResponse(page.encode(), refusal.status, _ALWAYS | _HTML)
+    return Response(page.encode(), refusal.status, _ALWAYS | _HTML)
 
 
 def _request(client: Redis, query: Mapping[str, str], everyone: bool) -> _Request:

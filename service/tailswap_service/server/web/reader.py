@@ -1,4 +1,4 @@
-"""States for the HTTP routes, brought up to date on each request."""
+"""Reads airlines' states from Redis for the HTTP routes, and caches the most recently used."""
 
 import threading
 from collections import OrderedDict
@@ -15,7 +15,10 @@ _STATES_KEPT = 8
 
 
 class Reader:
-    """Blocking, so call it in a thread. Any replica can answer for any airline."""
+    """Its methods wait for Redis, so call them in a thread.
+
+    It reads the streams itself, so a replica can also answer for an airline that another replica consumes.
+    """
 
     def __init__(self, address: Address) -> None:
         self._address = address

@@ -1,65 +1,72 @@
-"""The read-only HTTP routes: probes, metrics, JSON for programs, and the pages."""
+"""Every HTTP route, for Starlette: probes, metrics, JSON for programs, and the pages.
 
-import asyncio
+A route answers GET and HEAD only. Starlette answers any other method with 405, and an unknown path with 404.
+It runs a plain function in a thread, so those may wait for Redis. The probes are coroutines, so that they
+answer even when every thread is busy.
+"""
+
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
-from typing import Any
-from urllib.parse import parse_qs
 
 import orjson
-from faststream.asgi import AsgiResponse
-from faststream.asgi.types import ASGIApp, Receive, Scope, Send
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
 
 from tailswap_service.core.state import State
 from tailswap_service.core.status import current_plan, status
-from tailswap_service.errors import UserError
 from tailswap_service.server import metrics
 from tailswap_service.server.replica import Replica
-from tailswap_service.server.web import page_routes as pages
+from tailswap_service.server.web import page_routes
 from tailswap_service.server.web.reader import Reader
 from tailswap_service.store import streams
 
-# A link to the generated document, which a wheel holds as a file.
+# In a checkout this is a link to schemas/asyncapi.json. In a wheel it is a copy.
 _ASYNCAPI = files(__package__) / "asyncapi.json"
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
-def routes(replica: Replica, reader: Reader) -> list[tuple[str, ASGIApp]]:
+def routes(replica: Replica, reader: Reader) -> list[Route]:
     metrics.READY.set_function(lambda: not replica.why_not_ready())
     return [
-        ("/healthz", _get(lambda _: _health(replica.why_not_live()))),
-        ("/readyz", _get(lambda _: _health(replica.why_not_ready()))),
-        ("/metrics", _get(lambda _: _reply(metrics.render(), content_type=CONTENT_TYPE_LATEST))),
-        ("/asyncapi.json", _get(lambda _: _reply(_ASYNCAPI.read_bytes()))),
-        ("/api/airlines", _get(lambda _: _json(reader.airlines()), blocking=True)),
-        ("/api/status", _get(lambda scope: _view(reader, scope, status), blocking=True)),
-        ("/api/plan", _get(lambda scope: _view(reader, scope, current_plan), blocking=True)),
-        *((path, _get(answer, blocking=True)) for path, answer in pages.answers(reader).items()),
+        Route("/healthz", partial(_probe, replica.why_not_live)),
+        Route("/readyz", partial(_probe, replica.why_not_ready)),
+        Route("/metrics", _metrics),
+        Route("/asyncapi.json", _asyncapi),
+        Route("/api/airlines", partial(_airlines, reader)),
+        Route("/api/status", partial(_airline_view, reader, status)),
+        Route("/api/plan", partial(_airline_view, reader, current_plan)),
+        *page_routes.routes(reader),
     ]
 
 
-def _get(answer: Callable[[Scope], AsgiResponse], blocking: bool = False) -> ASGIApp:
-    async def route(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] not in ("GET", "HEAD"):
-            response = AsgiResponse(b"HTTP is read-only", 405, {"Allow": "GET, HEAD"})
-        else:
-            try:
-                response = await asyncio.to_thread(answer, scope) if blocking else answer(scope)
-            except UserError as error:
-                response = _json({"error": str(error)}, 503)
-        await response(scope, receive, send)
-
-    return route
+async def unavailable(_: Request, error: Exception) -> Response:
+    """The answer when a route raises `UserError`, for example because Redis is down."""
+    return _json({"error": str(error)}, 503)
 
 
-def _health(reasons: list[str]) -> AsgiResponse:
+async def _probe(find_problems: Callable[[], list[str]], _: Request) -> Response:
+    reasons = find_problems()
     return _json({"ok": not reasons, "reasons": reasons}, 503 if reasons else 200)
 
 
-def _view(reader: Reader, scope: Scope, view: Callable[[State], BaseModel]) -> AsgiResponse:
-    code = parse_qs(scope["query_string"].decode(errors="replace")).get("airline", [""])[0]
+async def _metrics(_: Request) -> Response:
+    return _reply(metrics.render(), media_type=CONTENT_TYPE_LATEST)
+
+
+def _asyncapi(_: Request) -> Response:
+    return _reply(_ASYNCAPI.read_bytes())
+
+
+def _airlines(reader: Reader, _: Request) -> Response:
+    return _json(reader.airlines())
+
+
+def _airline_view(reader: Reader, view: Callable[[State], BaseModel], request: Request) -> Response:
+    code = request.query_params.get("airline", "")
     if not streams.is_code(code):
         return _json({"error": "give an airline's code, as in ?airline=XX"}, 400)
     state = reader.state(code)
@@ -68,9 +75,9 @@ def _view(reader: Reader, scope: Scope, view: Callable[[State], BaseModel]) -> A
     return _reply(view(state).model_dump_json(exclude_none=True).encode())
 
 
-def _json(value: Any, code: int = 200) -> AsgiResponse:
-    return _reply(orjson.dumps(value), code)
+def _json(value: object, status_code: int = 200) -> Response:
+    return _reply(orjson.dumps(value), status_code)
 
 
-def _reply(body: bytes, code: int = 200, content_type: str = "application/json") -> AsgiResponse:
-    return AsgiResponse(body, code, _HEADERS | {"Content-Type": content_type})
+def _reply(body: bytes, status_code: int = 200, media_type: str = "application/json") -> Response:
+    return Response(body, status_code, _HEADERS, media_type)
