@@ -68,10 +68,6 @@ class Decision(Record):
     restrictions: tuple[Restriction, ...] = Field((), description="All that crew scheduling has forbidden.")
 
 
-class AcceptedSchedule(Decision):
-    publication: Publication
-
-
 class Revision(Decision, Proposal):
     revision: int
     status: Literal["committed", "proposed"]
@@ -82,6 +78,22 @@ class Revision(Decision, Proposal):
     reopened: Window | None = Field(None, description="Where it could give back what those slots took.")
     note: str | None = None
     publication: Publication | None = Field(None, description="In force at once, and before the rotations.")
+
+
+class Checkpoint(Record):
+    """With the publication and the check states beside it, all that a reader needs of the log before it."""
+
+    entries: int = Field(description="How many outcomes came before this one.")
+    revision: int = Field(description="The last revision committed; 0 if none.")
+    waiting: Revision | None = Field(None, description="The proposal that still awaits a verdict.")
+    state: str = Field(description="The rest of the service's own state. Its form is not public.")
+
+
+class AcceptedSchedule(Decision):
+    publication: Publication
+    checkpoint: Checkpoint | None = Field(
+        None, description="Present if nothing changed, and this outcome only restates what is in force."
+    )
 
 
 class Commitment(Decision):

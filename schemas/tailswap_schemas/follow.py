@@ -2,7 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
-from tailswap_schemas.decisions import AcceptedSchedule, Commitment, Decision, Publication, Revision
+from tailswap_schemas.decisions import (
+    AcceptedSchedule,
+    Checkpoint,
+    Commitment,
+    Decision,
+    Publication,
+    Revision,
+)
 from tailswap_schemas.outcomes import Outcome
 from tailswap_schemas.revision import Rotation, RotationLeg
 from tailswap_schemas.tables import Schedule
@@ -44,6 +51,11 @@ def publication_of(outcome: Outcome) -> Publication | None:
     return outcome.data.publication if isinstance(outcome.data, AcceptedSchedule | Revision) else None
 
 
+def checkpoint_of(outcome: Outcome) -> Checkpoint | None:
+    """Present if the outcome only restates the schedule and plan in force. An archived log begins so."""
+    return outcome.data.checkpoint if isinstance(outcome.data, AcceptedSchedule) else None
+
+
 class Follower:
     """Give `apply` every outcome in order, from the first or from any that carries a publication.
 
@@ -67,6 +79,9 @@ class Follower:
         if publication := publication_of(outcome):
             self.schedule = publication.schedule
             self.lines = lines_under(publication)
+        if checkpoint := checkpoint_of(outcome):
+            self.revision = checkpoint.revision
+            self.waiting = self.waiting if self.waiting == checkpoint.waiting else checkpoint.waiting
         if isinstance(data, Decision) and data.supersedes is not None:
             self.waiting = None
         if isinstance(data, Revision) and data.status == "proposed":

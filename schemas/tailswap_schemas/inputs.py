@@ -163,6 +163,13 @@ class CrewRejected(_Input):
     data: Rejection
 
 
+class CheckpointRequested(_Input):
+    """Asks for the whole state in one outcome, as `tailswap archive` does. Its time is not used."""
+
+    type: Literal["log.checkpoint"] = "log.checkpoint"
+    data: Record = Record()
+
+
 Input = (
     SchedulePublished
     | PolicyUpdated
@@ -170,5 +177,6 @@ Input = (
     | MaintenanceCancelled
     | CrewAccepted
     | CrewRejected
+    | CheckpointRequested
 )
 INPUT_TYPES: dict[str, type[Input]] = {model.model_fields["type"].default: model for model in get_args(Input)}

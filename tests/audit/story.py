@@ -27,6 +27,7 @@ def story():
     desk.expect(check("C4", "T3"), at(0, 5), crash="the solver ran past the safety time limit")
     desk.publish({"effective_from": at(3), "flights": flights([3])}, at(0, 6))
     desk.cancel("C1", at(0, 7))
+    desk.send("log.checkpoint", {}, at(0, 7))
     return desk
 
 

@@ -95,7 +95,7 @@ def test_inputs_not_yet_answered_are_marked_and_are_no_fault():
     lines = list(map(write_line, interleave("XX", inputs, outcomes[:-2])))
     assert examine(read_lines(lines), Questions()).pending == 2
     with pytest.raises(UserError, match="pending input"):
-        list(read_lines([lines[-1].replace(b"C1", b"C2")]))
+        list(read_lines([lines[-2].replace(b"C1", b"C2")]))
 
 
 def test_an_export_is_lossless_for_any_bytes():

@@ -39,7 +39,9 @@ def test_the_generated_documents_are_current():
     documents = runpy.run_path(ROOT / "schemas" / "generate.py")["documents"]()
     stored = {path: json.loads(path.read_text()) for path in (ROOT / "schemas").rglob("*.json")}
     assert stored == documents, "run: python schemas/generate.py"
-    assert len(ApplicationSchema(**stored[ROOT / "schemas" / "asyncapi.json"]).components.messages) == 13
+    assert len(ApplicationSchema(**stored[ROOT / "schemas" / "asyncapi.json"]).components.messages) == len(
+        INPUT_TYPES
+    ) + len(OUTCOME_TYPES)
 
 
 def test_every_kind_of_event_fits_its_json_schema():

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from tailswap_schemas.decisions import Failure
 from tailswap_schemas.fields import Record
+from tailswap_schemas.follow import checkpoint_of
 from tailswap_schemas.outcomes import Outcome
 from tailswap_service.audit import soundness
 from tailswap_service.audit.links import BrokenLogError, Chain
 from tailswap_service.audit.log import LogEntry
 from tailswap_service.core.decide import decide
-from tailswap_service.core.evolve import concluded, prepared
+from tailswap_service.core.evolve import concluded, evolve, prepared
 from tailswap_service.core.inputs.messages import listed
 from tailswap_service.core.inputs.parse import Entry, read_entry
 from tailswap_service.core.state import State
@@ -43,6 +44,8 @@ def replay(log: Iterable[LogEntry]) -> Iterator[Step]:
 
 
 def _proved(state: State, entry: Entry, outcome: Outcome) -> tuple[State, list[str]]:
+    if checkpoint_of(outcome):
+        return evolve(state, entry, outcome), []
     if faults := list(soundness.answer_faults(entry, outcome)):
         return state, faults
     state = prepared(state, outcome)

@@ -10,6 +10,7 @@ from tailswap_schemas import inputs, outcomes
 from tailswap_schemas.decisions import AcceptedSchedule, Commitment, Decision, Failure, Refusal, Revision
 from tailswap_schemas.outcomes import EventIgnored, EventRejected, Outcome
 from tailswap_schemas.policy import Policy
+from tailswap_service.core import checkpoint
 from tailswap_service.core.checks import announce, approval
 from tailswap_service.core.checks.planner import Solve
 from tailswap_service.core.inputs.parse import Entry
@@ -90,6 +91,8 @@ def _handle(state: State, event: inputs.Input, solve: Solve) -> Decision | Polic
             return approval.accept(state, event, solve)
         case inputs.CrewRejected():
             return approval.reject(state, event, solve)
+        case inputs.CheckpointRequested():
+            return checkpoint.restate(state)
     assert_never(event)
 
 

@@ -9,7 +9,7 @@ from hashlib import sha256
 
 from tailswap_schemas.decisions import CheckState, Commitment, Decision, Failure, Publication, Revision
 from tailswap_schemas.fields import to_minute
-from tailswap_schemas.follow import publication_of
+from tailswap_schemas.follow import checkpoint_of, publication_of
 from tailswap_schemas.outcomes import EventRejected, Outcome, PolicyAccepted
 from tailswap_schemas.revision import Option
 from tailswap_service.core.inputs.parse import Entry
@@ -23,6 +23,8 @@ CLOSED_CHECKS_KEPT = 1000
 
 def evolve(state: State, entry: Entry, outcome: Outcome) -> State:
     """The state after an input and its outcome. Never solves."""
+    if checkpoint_of(outcome):
+        return replace(state, stream_id=entry.stream_id, head=outcome.hash, entries=state.entries + 1)
     return concluded(prepared(state, outcome), entry, outcome)
 
 

@@ -123,6 +123,13 @@ def entries(
         after = found[-1].id
 
 
+def backwards(client: Redis, stream: str, before: str = "+", batch: int = 20) -> Iterator[Item]:
+    """The entries before this id, newest first. It fetches only as far as it is read."""
+    while found := items(client.xrevrange(stream, before if before == "+" else f"({before}", count=batch)):
+        yield from found
+        before = found[-1].id
+
+
 def follow(client: Redis, stream: str, after: str = START) -> Iterator[Item]:
     """Like `entries`, but waits for more without end."""
     while True:
@@ -133,6 +140,10 @@ def follow(client: Redis, stream: str, after: str = START) -> Iterator[Item]:
 
 def get(client: Redis, stream: str, stream_id: str) -> Item | None:
     return next(iter(items(client.xrange(stream, stream_id, stream_id))), None)
+
+
+def first(client: Redis, stream: str) -> Item | None:
+    return next(iter(items(client.xrange(stream, count=1))), None)
 
 
 def last(client: Redis, stream: str) -> Item | None:
