@@ -20,7 +20,8 @@ AIRPORT_COLUMNS = "origin", "destination", "airport", "end_airport"
 
 _NUMBERS: dict[str, Callable[[str, str | None], float]] = {
     **dict.fromkeys(("seats", "passengers", "through_passengers"), numbers.count),
-    **dict.fromkeys(("turn_minutes", "range_minutes", "minutes"), numbers.minutes),
+    **dict.fromkeys(("cycles_left", "departures", "arrivals", "bays"), numbers.count),
+    **dict.fromkeys(("turn_minutes", "range_minutes", "minutes", "minutes_left"), numbers.minutes),
     **dict.fromkeys(("cost_per_hour", "fare"), numbers.money),
 }
 # Matched by case: NAN is an airport.
@@ -131,7 +132,7 @@ def _check_units(table: Table, findings: Findings) -> None:
             findings.problem(table.place(None, column), message)
         if column.startswith("curfew") and heading(table.headers[column]).zone == "utc":
             findings.problem(table.place(None, column), "a curfew is given in the airport's local time")
-        if column in ("passengers", "fare"):
+        if table.name == "flights" and column in ("passengers", "fare"):
             blank = [i for i, row in enumerate(table.records) if column not in row]
             if blank := [index for index in blank if (index, column) not in table.reported]:
                 message = f"no value in {plural(len(blank), 'row')}, this one first; taken as 0"

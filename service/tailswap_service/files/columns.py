@@ -14,6 +14,10 @@ TABLE_NAMES = {
     "checks": "checks, check, standing checks",
     "airports": "airports, airport, stations, curfews",
     "crews": "crews, crew",
+    "tail_bans": "tail bans, bans, tail restrictions, aircraft restrictions",
+    "capacities": "capacities, airport capacities, airport capacity",
+    "connections": "connections, passenger connections",
+    "hangars": "hangars, hangar",
 }
 
 _TAIL = "registration, reg, tail number, tail no, tail num, aircraft registration, aircraft reg, ac reg, "
@@ -69,6 +73,9 @@ SYNONYMS = {
         "end": "end time, ends, finish, until, to",
         "end_airport": "end station, release airport",
         "latest_start": "latest start time",
+        "minutes_left": "minutes remaining, remaining minutes",
+        "cycles_left": "cycles remaining, remaining cycles",
+        "counted_from": "as of",
         "date": "start date",
         "end_date": "finish date",
     },
@@ -83,6 +90,21 @@ SYNONYMS = {
         "fleets": "ratings, rating, type ratings, fleet, qualifications",
         "leg": "leg id",
     },
+    "tail_bans": {"tail": _TAIL, **_ROUTE, "start": "valid from", "end": "until"},
+    "capacities": {
+        "airport": "station",
+        "start": "from",
+        "end": "to, until",
+        "departures": "max departures",
+        "arrivals": "max arrivals",
+    },
+    "connections": {
+        "inbound": "inbound leg",
+        "outbound": "outbound leg",
+        "passengers": "pax",
+        "minutes": "mct",
+    },
+    "hangars": {"airport": "station", "bays": "number of bays", "fleets": "fleet, types"},
 }
 # A list of aircraft that carries each type's figures serves as both tables.
 SYNONYMS["fleets"] |= {"tail": _TAIL, "airport": SYNONYMS["aircraft"]["airport"]}

@@ -17,6 +17,10 @@ REQUIRED = {
     "checks": ("tail", "airport", "start", "end"),
     "airports": ("airport",),
     "crews": ("crew", "fleets", "leg"),
+    "tail_bans": ("tail",),
+    "capacities": ("airport", "start", "end"),
+    "connections": ("inbound", "outbound", "passengers", "minutes"),
+    "hangars": ("airport", "bays"),
 }
 
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?", re.IGNORECASE)

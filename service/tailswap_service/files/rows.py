@@ -10,10 +10,14 @@ from tailswap_schemas.tables import (
     AircraftRow,
     AirportRow,
     BlockTimeRow,
+    CapacityRow,
     CheckRow,
+    ConnectionRow,
     CrewRow,
     FleetRow,
     FlightRow,
+    HangarRow,
+    TailBanRow,
 )
 from tailswap_service.files.findings import Findings, quoted
 from tailswap_service.files.layout import Table
@@ -27,6 +31,10 @@ ROWS: dict[str, type[BaseModel]] = {
     "checks": CheckRow,
     "airports": AirportRow,
     "crews": CrewRow,
+    "tail_bans": TailBanRow,
+    "capacities": CapacityRow,
+    "connections": ConnectionRow,
+    "hangars": HangarRow,
 }
 
 

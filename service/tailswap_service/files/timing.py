@@ -28,6 +28,7 @@ TIME_COLUMNS = {
     "start": TimeColumn(("airport",), ("date",)),
     "end": TimeColumn(("end_airport", "airport"), ("end_date", "date", "start")),
     "latest_start": TimeColumn(("airport",), ("date", "start")),
+    "counted_from": TimeColumn(("airport",), ()),
 }
 DATE_COLUMNS = "date", "arrival_date", "end_date", "arrival_days"
 
