@@ -81,7 +81,11 @@ class Follower:
             self.lines = lines_under(publication)
         if checkpoint := checkpoint_of(outcome):
             self.revision = checkpoint.revision
-            self.waiting = self.waiting if self.waiting == checkpoint.waiting else checkpoint.waiting
+            if (
+                not (self.waiting and checkpoint.waiting)
+                or self.waiting.revision != checkpoint.waiting.revision
+            ):
+                self.waiting = checkpoint.waiting
         if isinstance(data, Decision) and data.supersedes is not None:
             self.waiting = None
         if isinstance(data, Revision) and data.status == "proposed":
