@@ -1,15 +1,27 @@
-"""The hash chain. Every hash is SHA-256 over exact bytes, in lower-case hexadecimal."""
+"""The hashes that link an airline's log into a chain, so that an auditor can detect any change to it.
+
+Each outcome holds the hash of its input, the hash of the outcome before it, and its own hash. Every hash is
+SHA-256 over the exact bytes, written in lower-case hexadecimal.
+"""
 
 from collections.abc import Mapping
 from hashlib import sha256
 
+__all__ = ["GENESIS", "body_hash", "input_hash", "is_intact", "sealed"]
+
 GENESIS = "0" * 64
+"""The `previoushash` of an airline's first outcome."""
+
 _OPENING, _CLOSING = b',"hash":"', b'"}'
 _SEAL_LENGTH = len(_OPENING) + len(GENESIS) + len(_CLOSING)
 
 
 def input_hash(fields: Mapping[bytes, bytes]) -> str:
-    """Over the entry's fields in order of name: each name and value as `LENGTH:BYTES`."""
+    """The hash of an input's stream entry.
+
+    The fields are sorted by name, and each name and value is hashed as `LENGTH:BYTES`. For example, the
+    entry `data={}` is hashed as `4:data2:{}`.
+    """
     digest = sha256()
     for field in sorted(fields.items()):
         for part in field:
@@ -19,15 +31,16 @@ def input_hash(fields: Mapping[bytes, bytes]) -> str:
 
 
 def body_hash(body: bytes) -> str:
+    """The hash of an outcome's JSON without its `hash` member."""
     return sha256(body).hexdigest()
 
 
 def sealed(body: bytes, seal: str) -> bytes:
-    """The JSON object with `hash` as its last member."""
+    """The JSON object `body`, with `seal` added as its last member, `hash`."""
     return body[:-1] + _OPENING + seal.encode() + _CLOSING
 
 
 def is_intact(outcome: bytes) -> bool:
-    """Whether an outcome's `hash` is that of its own bytes, less that member."""
+    """Whether an outcome's `hash` member matches the rest of its bytes."""
     body = outcome[:-_SEAL_LENGTH] + b"}"
     return outcome == sealed(body, body_hash(body))

@@ -11,6 +11,8 @@ from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import AirportRow, FlightRow, Schedule
 from tailswap_schemas.zones import airport_zones, timezones
 
+__all__ = ["Gap", "TableProblem", "problems"]
+
 # Looking for a near name is slow, and a table that is wrong throughout gains nothing from it.
 _MAX_SUGGESTIONS = 20
 

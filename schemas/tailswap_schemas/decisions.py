@@ -11,6 +11,21 @@ from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Proposal, Rotation, Window
 from tailswap_schemas.tables import CheckRow, Schedule
 
+__all__ = [
+    "AcceptedSchedule",
+    "CheckState",
+    "CheckStatus",
+    "Checkpoint",
+    "Commitment",
+    "Decision",
+    "Failure",
+    "PolicyInForce",
+    "Publication",
+    "Refusal",
+    "Revision",
+    "Verdict",
+]
+
 
 def _known_settings(value: Any) -> Any:
     # A policy refuses unknown keys, yet a consumer must read the outcomes of a later release.

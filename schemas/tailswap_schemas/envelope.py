@@ -6,6 +6,8 @@ from pydantic import Field, StringConstraints
 
 from tailswap_schemas.fields import Record
 
+__all__ = ["FORMAT_VERSION", "Envelope", "Label"]
+
 FORMAT_VERSION = 1
 
 Label = Annotated[str, StringConstraints(min_length=1, max_length=1000, pattern=r"^[^\x00-\x1f\x7f-\x9f]+$")]

@@ -8,11 +8,25 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from tailswap_schemas.limits import MAX_MONEY, MAX_NAME_LENGTH
 
+__all__ = [
+    "Allowance",
+    "Count",
+    "Instant",
+    "Minutes",
+    "Moment",
+    "Money",
+    "Name",
+    "Record",
+    "from_minute",
+    "minute_text",
+    "to_minute",
+]
+
 _ISO_START = re.compile(r"\d{4}-\d\d-\d\d[Tt ]\d")
 
 
 class Record(BaseModel):
-    """Immutable, and open to fields that a later release adds."""
+    """The base of every model. It is immutable, and ignores unknown fields, which a later release may add."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
@@ -24,7 +38,7 @@ def _iso_only(value: Any) -> Any:
     raise ValueError("expected an ISO 8601 time with an offset, such as 2027-03-03T04:00:00Z")
 
 
-def _placed(value: datetime) -> datetime:
+def _with_offset_and_sane_year(value: datetime) -> datetime:
     if value.tzinfo is None:
         raise ValueError("the time has no offset; end it with Z or one such as +08:00")
     if not 1971 <= value.year < 2200:
@@ -41,7 +55,8 @@ def _to_the_minute(value: datetime) -> datetime:
 Name = Annotated[
     str, StringConstraints(min_length=1, max_length=MAX_NAME_LENGTH, pattern=r"^[^\x00-\x1f\x7f-\x9f]+$")
 ]
-Instant = Annotated[datetime, BeforeValidator(_iso_only), AfterValidator(_placed)]
+# An Instant is any time with an offset, such as an event's. A Moment is a whole minute, as in a schedule.
+Instant = Annotated[datetime, BeforeValidator(_iso_only), AfterValidator(_with_offset_and_sane_year)]
 Moment = Annotated[Instant, AfterValidator(_to_the_minute)]
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Count = Annotated[int, Field(ge=0, le=100_000)]
@@ -50,13 +65,15 @@ Minutes = Annotated[int, Field(ge=1, le=100_000)]
 
 
 def to_minute(when: datetime) -> int:
-    """Minutes since 1970, rounded up: a leg that left seconds ago is in the past."""
+    """Minutes since 1970, rounded up, so that at 09:00:05 a leg that leaves at 09:00 counts as departed."""
     return -int(-when.timestamp() // 60)
 
 
 def from_minute(minute: int) -> datetime:
+    """The time in UTC that lies this many minutes after the start of 1970."""
     return datetime.fromtimestamp(minute * 60, UTC)
 
 
 def minute_text(minute: int) -> str:
+    """Minutes since 1970 as ISO 8601 text, such as 2027-03-03T04:00:00Z."""
     return from_minute(minute).strftime("%Y-%m-%dT%H:%M:%SZ")

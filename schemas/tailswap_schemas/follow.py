@@ -14,6 +14,17 @@ from tailswap_schemas.outcomes import Outcome
 from tailswap_schemas.revision import Rotation, RotationLeg
 from tailswap_schemas.tables import Schedule
 
+__all__ = [
+    "Follower",
+    "Lines",
+    "apply_rotations",
+    "checkpoint_of",
+    "id_order",
+    "lines_under",
+    "publication_of",
+    "published_lines",
+]
+
 Lines = Mapping[str, tuple[RotationLeg, ...]]
 """Each tail's legs, in order."""
 

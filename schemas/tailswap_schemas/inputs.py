@@ -24,6 +24,24 @@ from tailswap_schemas.tables import (
     TailBanRow,
 )
 
+__all__ = [
+    "INPUT_TYPES",
+    "Acceptance",
+    "Cancellation",
+    "CheckpointRequested",
+    "CrewAccepted",
+    "CrewRejected",
+    "ExpectedCheck",
+    "Input",
+    "MaintenanceCancelled",
+    "MaintenanceExpected",
+    "PolicyUpdated",
+    "Reason",
+    "Rejection",
+    "ScheduleData",
+    "SchedulePublished",
+]
+
 Reason = Annotated[str, StringConstraints(max_length=5000)]
 
 

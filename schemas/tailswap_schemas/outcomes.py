@@ -10,6 +10,19 @@ from tailswap_schemas.decisions import AcceptedSchedule, Commitment, Failure, Po
 from tailswap_schemas.envelope import Envelope
 from tailswap_schemas.fields import Instant
 
+__all__ = [
+    "OUTCOME_TYPES",
+    "EventIgnored",
+    "EventRejected",
+    "Outcome",
+    "PolicyAccepted",
+    "RevisionCommitted",
+    "RevisionFailed",
+    "RevisionPublished",
+    "ScheduleAccepted",
+    "read_outcome",
+]
+
 
 class _Outcome(Envelope):
     time: Instant | None = Field(None, description="The input's time, if that could be read.")

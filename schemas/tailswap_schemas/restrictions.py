@@ -6,6 +6,8 @@ from pydantic import model_validator
 
 from tailswap_schemas.fields import Name, Record
 
+__all__ = ["Restriction"]
+
 
 class Restriction(Record):
     """`no_ferry` names an `origin` and a `destination`, `lock_tail` a `tail`, and the rest a published `leg`.

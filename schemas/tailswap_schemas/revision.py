@@ -8,6 +8,23 @@ from tailswap_schemas.fields import Moment, Record
 from tailswap_schemas.policy import Method
 from tailswap_schemas.tables import CheckRow
 
+__all__ = [
+    "Assignment",
+    "BrokenConnection",
+    "Change",
+    "ChangeKind",
+    "CloseLimit",
+    "Cost",
+    "Counts",
+    "LegKind",
+    "Option",
+    "Proposal",
+    "Rotation",
+    "RotationLeg",
+    "Search",
+    "Window",
+]
+
 LegKind = Literal["planned", "ferry", "nonstop"]
 ChangeKind = Literal[
     "cancellation", "reinstatement", "delay", "fleet_swap", "tail_change", "nonstop", "ferry"

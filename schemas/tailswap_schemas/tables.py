@@ -7,6 +7,23 @@ from pydantic import model_validator
 
 from tailswap_schemas.fields import Allowance, Count, Minutes, Moment, Money, Name, Record
 
+__all__ = [
+    "AircraftRow",
+    "AirportRow",
+    "BlockTimeRow",
+    "CapacityRow",
+    "CheckRow",
+    "ConnectionRow",
+    "CrewRow",
+    "FleetRow",
+    "FlightRow",
+    "HangarRow",
+    "Schedule",
+    "TailBanRow",
+    "derived_check_id",
+    "derived_leg_id",
+]
+
 
 def _require_order(start: datetime | None, end: datetime | None) -> None:
     if start and end and end <= start:

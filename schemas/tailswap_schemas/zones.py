@@ -1,4 +1,4 @@
-"""The time zones that a schedule may name, and those that an airport's code implies."""
+"""The time zones that a schedule may name, and the time zone of each known airport."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -6,10 +6,12 @@ from zoneinfo import available_timezones
 
 import airportsdata
 
+__all__ = ["airport_zones", "atlas", "timezones"]
+
 
 @cache
 def timezones() -> frozenset[str]:
-    """The IANA names. `localtime` is left out, as it differs from one machine to the next."""
+    """The IANA time zone names. `localtime` is left out, because it differs between machines."""
     return frozenset(available_timezones() - {"localtime"})
 
 
@@ -22,4 +24,5 @@ def atlas() -> Mapping[str, airportsdata.Airport]:
 
 @cache
 def airport_zones() -> Mapping[str, str]:
+    """The IANA time zone of every known airport, by ICAO and by IATA code."""
     return {code: row["tz"] for code, row in atlas().items()}

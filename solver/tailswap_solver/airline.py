@@ -13,6 +13,8 @@ from tailswap_schemas.tables import FleetRow, FlightRow, Schedule
 from tailswap_solver.airports import Geography
 from tailswap_solver.plan import NEVER, Check, Leg, Line, Plan, Span, Trip
 
+__all__ = ["Airline", "Fleet", "Flight", "Party", "board"]
+
 _departure = attrgetter("departure")
 
 

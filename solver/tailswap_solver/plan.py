@@ -8,6 +8,8 @@ from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.revision import LegKind, Rotation, RotationLeg
 from tailswap_schemas.tables import CheckRow
 
+__all__ = ["NEVER", "Check", "Leg", "Line", "Plan", "Span", "Trip", "apply_rotations"]
+
 NEVER = 10**9
 
 

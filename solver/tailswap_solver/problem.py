@@ -9,6 +9,8 @@ from tailswap_solver.airline import Airline
 from tailswap_solver.plan import Check, Plan, Span
 from tailswap_solver.work import WorkBudget
 
+__all__ = ["NoPlanError", "OutOfWorkError", "Problem", "TooLargeError"]
+
 
 @dataclass(frozen=True)
 class Problem:

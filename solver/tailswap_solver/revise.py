@@ -17,6 +17,8 @@ from tailswap_solver.search.layers import OnStage
 from tailswap_solver.search.shortcuts import shortcut
 from tailswap_solver.search.solve import search, unheeded
 
+__all__ = ["gap_between", "revise"]
+
 
 def revise(problem: Problem, on_stage: OnStage | None = None) -> Proposal:
     """The cheapest valid revision. `on_stage` is told as each stage ends, so that a caller can time them."""

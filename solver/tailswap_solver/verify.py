@@ -9,6 +9,8 @@ from tailswap_solver.problem import Problem
 from tailswap_solver.rules.validate import revision_faults
 from tailswap_solver.search.shortcuts import shortcut
 
+__all__ = ["COST_TOLERANCE", "verify"]
+
 COST_TOLERANCE = 0.05
 
 

@@ -11,6 +11,8 @@ from tailswap_schemas.crew.limits import CrewLimits, hours_text
 from tailswap_schemas.fields import from_minute
 from tailswap_schemas.restrictions import Restriction
 
+__all__ = ["Breach", "Rule", "Rules"]
+
 Rule = Literal["rating", "position", "connection", "duty", "rest"]
 
 

@@ -12,6 +12,20 @@ from tailswap_schemas.follow import Lines
 from tailswap_schemas.revision import LegKind
 from tailswap_schemas.tables import Schedule
 
+__all__ = [
+    "Flown",
+    "Flying",
+    "Roster",
+    "Stint",
+    "duties",
+    "duty_minutes",
+    "flying",
+    "nonstops",
+    "rest_minutes",
+    "rosters",
+    "stints",
+]
+
 
 class Flown(NamedTuple):
     """A leg as some plan flies it."""

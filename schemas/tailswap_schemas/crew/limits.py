@@ -10,6 +10,16 @@ from pydantic import BeforeValidator, ConfigDict, Field, PlainSerializer, WithJs
 
 from tailswap_schemas.fields import Name, Record
 
+__all__ = [
+    "BUILT_IN",
+    "DEFAULT_RULES",
+    "CrewLimits",
+    "Duration",
+    "TimeOfDay",
+    "built_in_limits",
+    "hours_text",
+]
+
 BUILT_IN = ("faa", "easa")
 DEFAULT_RULES = "faa"
 

@@ -13,6 +13,8 @@ from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.tables import Schedule
 from tailswap_schemas.zones import airport_zones
 
+__all__ = ["Findings", "Screen"]
+
 
 @dataclass(frozen=True)
 class Findings:

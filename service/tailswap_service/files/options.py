@@ -7,6 +7,8 @@ from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.zones import timezones
 from tailswap_service.errors import UserError
 
+__all__ = ["AS_WRITTEN", "ReadOptions"]
+
 
 @dataclass(frozen=True)
 class ReadOptions:

@@ -16,6 +16,8 @@ from tailswap_service.files.sources import find_sheets
 from tailswap_service.files.spelling import airport_hint, check_spelling, split_ratings
 from tailswap_service.text import plural
 
+__all__ = ["inspect_schedule", "read_schedule"]
+
 _HOMES = {"fleet": "fleets", "tail": "aircraft", "leg": "flights", "through_from": "flights"}
 
 
