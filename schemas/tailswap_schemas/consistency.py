@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
@@ -63,6 +63,7 @@ def problems(schedule: Schedule) -> list[TableProblem]:
     ids = [row.leg_id for row in schedule.flights]
     found = [
         *_names(schedule, ids),
+        *_rule_tables(schedule, ids),
         *_lines(schedule, ids),
         *_through_flights(schedule.flights, ids),
         *_block_times(schedule),
@@ -89,6 +90,23 @@ def _names(schedule: Schedule, ids: list[str]) -> Iterator[TableProblem]:
     yield from _unknown("crews", "leg", (row.leg for row in schedule.crews), ids, "flights")
     firsts = (row.through_from for row in schedule.flights)
     yield from _unknown("flights", "through_from", firsts, ids, "flights")
+
+
+def _rule_tables(schedule: Schedule, ids: list[str]) -> Iterator[TableProblem]:
+    """Only names are checked: a published plan may fly a banned leg, or exceed a capacity or a limit."""
+    tails = [row.tail for row in schedule.aircraft]
+    yield from _unknown("tail_bans", "tail", (row.tail for row in schedule.tail_bans), tails, "aircraft")
+    for column in ("inbound", "outbound"):
+        legs = (getattr(row, column) for row in schedule.connections)
+        yield from _unknown("connections", column, legs, ids, "flights")
+    for index, connection in enumerate(schedule.connections):
+        if connection.inbound == connection.outbound:
+            message = f"leg {connection.inbound} is both the inbound and the outbound leg"
+            yield TableProblem("connections", index, "outbound", message)
+    fleets = {row.fleet for row in schedule.fleets}
+    for index, hangar in enumerate(schedule.hangars):
+        for problem in _unknown("hangars", "fleets", hangar.fleets, fleets, "fleets"):
+            yield replace(problem, row=index)
 
 
 def _repeated(table: str, column: str, names: Iterable[str]) -> Iterator[TableProblem]:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from tailswap_service.cli.reading import Force
-from tailswap_service.files.defaults import TURN_MINUTES
+from tailswap_service.files.completion.defaults import TURN_MINUTES
 from tailswap_service.files.ssim.schedule import Extract, import_ssim
 from tailswap_service.files.write import refuse_to_overwrite, write_schedule
 from tailswap_service.text import printable

@@ -13,8 +13,8 @@ from tailswap_service.errors import UserError
 from tailswap_service.files.checks import read_checks
 from tailswap_service.files.event import read_events
 from tailswap_service.files.findings import CellError
-from tailswap_service.files.moments import Calendar
 from tailswap_service.files.options import ReadOptions
+from tailswap_service.files.values.moments import Calendar
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 

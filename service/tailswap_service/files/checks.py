@@ -4,14 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from tailswap_schemas.inputs import ExpectedCheck
-from tailswap_service.files.cells import read_cells
-from tailswap_service.files.columns import table_named
-from tailswap_service.files.defaults import name_checks
+from tailswap_service.files.completion.defaults import name_checks
 from tailswap_service.files.findings import Findings, Place
-from tailswap_service.files.layout import holds, lay_out
+from tailswap_service.files.formats.sheets import read_sheets
+from tailswap_service.files.layout.columns import table_named
+from tailswap_service.files.layout.table import holds, lay_out
 from tailswap_service.files.options import AS_WRITTEN, ReadOptions
-from tailswap_service.files.rows import valid_rows
-from tailswap_service.files.sheets import read_sheets
+from tailswap_service.files.records.cells import read_cells
+from tailswap_service.files.records.rows import valid_rows
 
 
 def read_checks(path: Path | str, options: ReadOptions = AS_WRITTEN) -> list[dict[str, Any]]:

@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from tailswap_schemas.tables import Schedule
-from tailswap_service.files.columns import candidates, key
-from tailswap_service.files.documents import straighten, tidied
 from tailswap_service.files.findings import (
     AmbiguityError,
     CellError,
@@ -18,10 +16,12 @@ from tailswap_service.files.findings import (
     Place,
     quoted,
 )
-from tailswap_service.files.moments import Calendar
+from tailswap_service.files.formats.documents import straighten, tidied
+from tailswap_service.files.formats.text import narrow, read_text, tidy
+from tailswap_service.files.layout.columns import candidates, key
 from tailswap_service.files.options import AS_WRITTEN, ReadOptions
-from tailswap_service.files.text import narrow, read_text, tidy
-from tailswap_service.files.timing import TIME_COLUMNS
+from tailswap_service.files.records.timing import TIME_COLUMNS
+from tailswap_service.files.values.moments import Calendar
 
 _ATTRIBUTES = "specversion", "id", "source", "type", "time", "data"
 _STRING = r'"(?:[^"\\\n]|\\.)*"'

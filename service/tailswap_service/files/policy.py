@@ -10,12 +10,12 @@ from pydantic import ValidationError
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import Schedule
-from tailswap_service.files.columns import key
-from tailswap_service.files.documents import straighten, tidied
 from tailswap_service.files.findings import CellError, Findings, Place, quoted
+from tailswap_service.files.formats.documents import straighten, tidied
+from tailswap_service.files.formats.text import narrow, read_text
+from tailswap_service.files.layout.columns import key
 from tailswap_service.files.options import AS_WRITTEN, ReadOptions
-from tailswap_service.files.rows import cause
-from tailswap_service.files.text import narrow, read_text
+from tailswap_service.files.records.rows import cause
 
 _KEYS = {key(name): name for name in Policy.model_fields}
 _KEYWORDS = "strategies", "method", "approval"

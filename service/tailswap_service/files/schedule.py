@@ -6,14 +6,14 @@ from typing import Any
 from tailswap_schemas.consistency import TableProblem, problems
 from tailswap_schemas.tables import Schedule
 from tailswap_service.files.bulk import collector_paused
-from tailswap_service.files.cells import read_cells
-from tailswap_service.files.defaults import complete, name_checks
+from tailswap_service.files.completion.defaults import complete, name_checks
 from tailswap_service.files.findings import Findings, Place
-from tailswap_service.files.layout import Table, lay_out
+from tailswap_service.files.layout.sources import find_sheets
+from tailswap_service.files.layout.table import Table, lay_out
 from tailswap_service.files.options import AS_WRITTEN, ReadOptions
-from tailswap_service.files.rows import ROWS, valid_rows
-from tailswap_service.files.sources import find_sheets
-from tailswap_service.files.spelling import airport_hint, check_spelling, split_ratings
+from tailswap_service.files.records.cells import read_cells
+from tailswap_service.files.records.rows import ROWS, valid_rows
+from tailswap_service.files.review.spelling import airport_hint, check_spelling, split_ratings
 from tailswap_service.text import plural
 
 __all__ = ["inspect_schedule", "read_schedule"]
@@ -45,7 +45,7 @@ def inspect_schedule(path: Path, options: ReadOptions, findings: Findings) -> Sc
     breaks = [problem for problem in found if problem.gap]
     if breaks and options.bridge:
         # Imported here so that reading alone never waits for numpy.
-        from tailswap_service.files.bridge import bridge
+        from tailswap_service.files.repairs.bridge import bridge
 
         schedule, remedies = bridge(schedule, [problem.gap for problem in breaks if problem.gap])
         for problem, remedy in zip(breaks, remedies, strict=True):

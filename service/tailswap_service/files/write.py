@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from tailswap_schemas.tables import Schedule
 from tailswap_service.errors import UserError
-from tailswap_service.files.rows import ROWS
+from tailswap_service.files.records.rows import ROWS
 from tailswap_service.text import FORMULA_STARTS
 
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from datetime import date, timedelta, timezone
 
-from tailswap_service.files.dates import spell
 from tailswap_service.files.findings import CellError, Findings, Place, quoted
+from tailswap_service.files.values.dates import spell
 
 RECORD_LENGTH = 200
 _OPEN_ENDED = "00XXX00"

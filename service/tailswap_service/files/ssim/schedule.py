@@ -9,12 +9,12 @@ from statistics import mode
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import AircraftRow, FleetRow, FlightRow, Schedule, derived_leg_id
 from tailswap_service.errors import UserError
-from tailswap_service.files.defaults import COST_PER_SEAT_HOUR, SEATS, TURN_MINUTES
+from tailswap_service.files.completion.defaults import COST_PER_SEAT_HOUR, SEATS, TURN_MINUTES
 from tailswap_service.files.findings import FileError, Findings, Place
+from tailswap_service.files.formats.text import read_text
 from tailswap_service.files.ssim.flights import DatedLeg, Flight, dated_flights
 from tailswap_service.files.ssim.records import LegRecord, read_records
 from tailswap_service.files.ssim.rotations import Rotations, build_rotations
-from tailswap_service.files.text import read_text
 from tailswap_service.text import plural
 
 MAX_DAYS = 400

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from tailswap_service.files.columns import heading
 from tailswap_service.files.findings import CellError, Findings, quoted
-from tailswap_service.files.layout import Table
-from tailswap_service.files.moments import Calendar
+from tailswap_service.files.layout.columns import heading
+from tailswap_service.files.layout.table import Table
 from tailswap_service.files.options import ReadOptions
+from tailswap_service.files.values.moments import Calendar
 from tailswap_service.text import plural
 
 # No flight is this long, so a longer one is a slip in the clock times and not an overnight leg.

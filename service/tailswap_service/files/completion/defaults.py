@@ -5,7 +5,7 @@ from typing import Any
 
 from tailswap_schemas.tables import derived_check_id
 from tailswap_service.files.findings import Findings, Place
-from tailswap_service.files.layout import Table
+from tailswap_service.files.layout.table import Table
 
 SEATS = 150
 TURN_MINUTES = 30

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from tailswap_service.files.columns import is_known
 from tailswap_service.files.findings import FileError
-from tailswap_service.files.text import decode, read_bytes
+from tailswap_service.files.formats.text import decode, read_bytes
+from tailswap_service.files.layout.columns import is_known
 
 HEADER_SEARCH_ROWS = 50
 WORKBOOK_SUFFIXES = ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"

@@ -4,9 +4,9 @@ import math
 import re
 from collections.abc import Iterable
 
-from tailswap_service.files.columns import CURRENCY
 from tailswap_service.files.findings import AmbiguityError, CellError, quoted
-from tailswap_service.files.sheets import Number
+from tailswap_service.files.formats.sheets import Number
+from tailswap_service.files.layout.columns import CURRENCY
 
 MARKS = {"point": ".", "comma": ","}
 

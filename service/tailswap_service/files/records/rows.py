@@ -20,7 +20,7 @@ from tailswap_schemas.tables import (
     TailBanRow,
 )
 from tailswap_service.files.findings import Findings, quoted
-from tailswap_service.files.layout import Table
+from tailswap_service.files.layout.table import Table
 from tailswap_service.text import complaint
 
 ROWS: dict[str, type[BaseModel]] = {

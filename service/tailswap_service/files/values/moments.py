@@ -7,9 +7,9 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
 from tailswap_schemas.zones import airport_zones, timezones
-from tailswap_service.files.dates import Spelling, settle_date, shown_orders, spell
 from tailswap_service.files.findings import AmbiguityError, CellError, quoted
 from tailswap_service.files.options import ReadOptions
+from tailswap_service.files.values.dates import Spelling, settle_date, shown_orders, spell
 
 _CLEAN = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)")
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.zones import airport_zones
-from tailswap_service.files.cells import AIRPORT_COLUMNS
-from tailswap_service.files.columns import key
 from tailswap_service.files.findings import Findings, Place
-from tailswap_service.files.layout import Table
+from tailswap_service.files.layout.columns import key
+from tailswap_service.files.layout.table import Table
+from tailswap_service.files.records.cells import AIRPORT_COLUMNS
 
 _MAX_NOTES = 20
 

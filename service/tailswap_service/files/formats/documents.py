@@ -4,7 +4,7 @@ from typing import Any
 
 from tailswap_schemas.limits import MAX_NESTING
 from tailswap_service.files.findings import CellError
-from tailswap_service.files.text import tidy
+from tailswap_service.files.formats.text import tidy
 
 _CURLY = str.maketrans("\u201c\u201d\u201e\u2018\u2019", '"""\'\'')
 

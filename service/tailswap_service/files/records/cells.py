@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from tailswap_service.files import numbers
-from tailswap_service.files.columns import heading
 from tailswap_service.files.findings import CellError, Findings, quoted
-from tailswap_service.files.layout import Table
-from tailswap_service.files.moments import time_of_day
+from tailswap_service.files.formats.sheets import Number
+from tailswap_service.files.formats.text import narrow, tidy
+from tailswap_service.files.layout.columns import heading
+from tailswap_service.files.layout.table import Table
 from tailswap_service.files.options import ReadOptions
-from tailswap_service.files.sheets import Number
-from tailswap_service.files.text import narrow, tidy
-from tailswap_service.files.timing import DATE_COLUMNS, TIME_COLUMNS, read_times
+from tailswap_service.files.records.timing import DATE_COLUMNS, TIME_COLUMNS, read_times
+from tailswap_service.files.values import numbers
+from tailswap_service.files.values.moments import time_of_day
 from tailswap_service.text import FORMULA_STARTS, plural
 
 AIRPORT_COLUMNS = "origin", "destination", "airport", "end_airport"

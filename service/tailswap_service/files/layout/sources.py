@@ -4,10 +4,10 @@ from collections import defaultdict
 from pathlib import Path
 
 from tailswap_schemas.suggest import did_you_mean
-from tailswap_service.files.columns import TABLE_NAMES, key, table_named
 from tailswap_service.files.findings import FileError, Findings, Place
-from tailswap_service.files.layout import holds
-from tailswap_service.files.sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Sheet, read_sheets
+from tailswap_service.files.formats.sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, Sheet, read_sheets
+from tailswap_service.files.layout.columns import TABLE_NAMES, key, table_named
+from tailswap_service.files.layout.table import holds
 
 
 def find_sheets(path: Path, encoding: str | None, findings: Findings) -> dict[str, Sheet | None]:

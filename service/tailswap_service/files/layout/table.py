@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tailswap_schemas.suggest import did_you_mean
-from tailswap_service.files.columns import CURRENCY, SYNONYMS, candidates, heading
 from tailswap_service.files.findings import Findings, Place, quoted
-from tailswap_service.files.sheets import HEADER_SEARCH_ROWS, Sheet
+from tailswap_service.files.formats.sheets import HEADER_SEARCH_ROWS, Sheet
+from tailswap_service.files.layout.columns import CURRENCY, SYNONYMS, candidates, heading
 
 REQUIRED = {
     "fleets": ("fleet",),

@@ -1,0 +1,1 @@
+"""One stage of reading a schedule; see the package above."""

@@ -1,0 +1,1 @@
+"""Parsers for one cell: `numbers`, `names`, `dates` (spellings) and `moments` (dates and zones combined)."""
