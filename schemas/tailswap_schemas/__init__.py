@@ -9,6 +9,6 @@ Read the modules in this order:
 5. `crew`: duty and rest limits, and the test of a plan against them.
 
 The others support these. `fields` and `limits` hold the shared field types and the largest sizes,
-`consistency` checks the tables against each other, `chain` hashes the log, `zones` knows airports' time
-zones, and `suggest` finds the nearest known name for an error message.
+`catalog` lists the tables, `consistency` checks them against each other, `chain` hashes the log, `zones`
+knows airports' time zones, and `suggest` finds the nearest known name for an error message.
 """
