@@ -4,11 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 from tailswap_schemas.decisions import Verdict
+from tailswap_schemas.policy import Policy
 from tailswap_schemas.revision import Cost, Option
-from tailswap_service import whatif
 from tailswap_service.files.schedule import read_schedule
-from tailswap_service.pages.history import what_if
+from tailswap_service.pages.scene import what_if
 from tailswap_service.views.spreadsheet import changes_csv
+from tailswap_service.whatif.scenario import Scenario
 from tests.shared import CASES, SHARED, needs_shared
 from tests.views.samples import HOSTILE, mixed_scene, scrambled_scene
 
@@ -125,8 +126,9 @@ def test_six_hundred_tails_can_be_scrolled_zoomed_and_filtered(show):
 def test_a_real_case_shows_its_whole_check_and_every_change(show, name):
     case = next(case for case in CASES if case["event"]["id"] == name)
     schedule = read_schedule(SHARED / "data" / case["schedule"])
-    outcome = whatif.plan(schedule, case["event"])
-    page = show(what_if(schedule, outcome, outcome.data))
+    scenario = Scenario.on_schedule(schedule, Policy(), case["event"])
+    outcome = scenario.outcome()
+    page = show(what_if(scenario.state, outcome))
     assert page.locator(".row .name b").first.inner_text() == case["event"]["data"]["tail"]
     assert in_view(page, page.locator(".lane .check"))
     listed = page.locator("#changes [data-twin]").evaluate_all("all => all.map(each => each.dataset.twin)")

@@ -6,7 +6,6 @@ from itertools import count
 import pytest
 from playwright.sync_api import expect
 
-from tailswap_service.pages.history import SCENES_KEPT
 from tailswap_service.store import streams
 from tests.core.desk import Desk, check, event, keep, shuttle
 from tests.views.samples import HOSTILE
@@ -62,7 +61,7 @@ def test_an_old_revision_is_drawn_as_it_was(service, code, send):
     path = f"/revision?airline={code}&revision=2"
     fresh = service.get(path)[1].partition('<header class="top">')[2]
     send("schedule.published", shuttle(range(5)))
-    for _ in range(SCENES_KEPT // 2 + 1):
+    for _ in range(3):
         send("maintenance.cancelled", {"check": "C1"})
         send("maintenance.expected", check())
     assert "Standing check C1" in fresh

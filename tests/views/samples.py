@@ -5,8 +5,9 @@ from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.outcomes import RevisionPublished
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.tables import Schedule
+from tailswap_service.core.state import State
 from tailswap_service.demo.generate import demo_check, generate_airline
-from tailswap_service.pages.history import what_if
+from tailswap_service.pages.scene import what_if
 from tailswap_solver.airline import Airline
 from tailswap_solver.domain.describe import describe
 from tailswap_solver.plan import Check, Leg
@@ -69,7 +70,7 @@ def mixed_scene(name="", undone=False, **more):
     plans = [airline.published, every_change(airline, name)]
     check = Check(name + "C1", name + "T1", "TPE", ZERO + 5 * 60, ZERO + 24 * 60)
     outcome = outcome_of(airline, *(plans[::-1] if undone else plans), check, **more)
-    return what_if(schedule, outcome, outcome.data)
+    return what_if(State("XX", airline, airline.published), outcome)
 
 
 def scrambled_scene(scale):
@@ -85,4 +86,4 @@ def scrambled_scene(scale):
                 *(leg for leg in airline.published[giver] if leg.departure >= check.start),
             )
     outcome = outcome_of(airline, airline.published, after, check)
-    return what_if(schedule, outcome, outcome.data)
+    return what_if(State("XX", airline, airline.published), outcome)

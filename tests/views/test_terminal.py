@@ -59,9 +59,10 @@ def test_hundreds_of_tail_changes_fit_one_screen_and_all_are_counted():
 
 
 def test_alternatives_come_with_their_cost_and_counts():
-    other = Option(cost=Cost(total=99_000.5), counts=Counts(cancelled=2, ferries=1))
-    last = printed(mixed_scene(alternatives=[other]).outcome, width=200).splitlines()[-1]
-    assert " ".join(last.split()) == "alternative 1 99,000.50 2 cancellations, 1 ferry"
+    other = Option(cost=Cost(total=99_000.6), counts=Counts(cancelled=2, ferries=1))
+    last = printed(mixed_scene(alternatives=[other]).outcome, width=200).splitlines()[-2:]
+    assert " ".join(last[0].split()) == "alternative 1 99,001 2 cancellations, 1 ferry"
+    assert "tailswap choose N --revision 1 --airline XX" in last[1]
 
 
 def test_users_text_is_neither_markup_nor_an_escape():

@@ -15,6 +15,7 @@ COMMANDS = (
     "demo",
     "plan",
     "compare",
+    "slots",
     "report",
     "validate",
     "import",
@@ -65,6 +66,8 @@ def main() -> None:
         build(asked or COMMANDS)(prog_name="tailswap")
     except UserError as error:
         sys.exit(f"error: {error}")
+    except KeyboardInterrupt:  # while a command is being imported; later, typer does the same
+        sys.exit(130)
 
 
 if __name__ == "__main__":

@@ -24,3 +24,12 @@ _AIRLINE = typer.Option("--airline", envvar="TAILSWAP_AIRLINE", metavar="XX", he
 AirlineOption = Annotated[str, _AIRLINE]
 OptionalAirlineOption = Annotated[str | None, _AIRLINE]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
+ZoneOption = Annotated[
+    str | None,
+    typer.Option(
+        "--zone",
+        envvar="TAILSWAP_ZONE",
+        metavar="AIRPORT",
+        help="Show times in this airport's zone, or in one such as Asia/Taipei. By default, UTC.",
+    ),
+]

@@ -1,6 +1,5 @@
-"""`tailswap report`"""
+"""`tailswap report`: one revision as a page, a spreadsheet or a schedule message."""
 
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,39 +8,49 @@ import typer
 
 from tailswap_schemas.decisions import Revision
 from tailswap_schemas.outcomes import Outcome
-from tailswap_schemas.tables import Schedule
-from tailswap_service import whatif
+from tailswap_schemas.restrictions import Restriction
 from tailswap_service.audit.log import read_lines
 from tailswap_service.cli.logfile import open_log
-from tailswap_service.cli.options import DataDirOption, OptionalAirlineOption, RedisOption
-from tailswap_service.cli.reading import PolicyPath, reads_files
+from tailswap_service.cli.long_solve import solve
+from tailswap_service.cli.output import STANDARD_OUTPUT, refuse_inputs, write
+from tailswap_service.cli.reading import reads_files
+from tailswap_service.cli.restricting import takes_restrictions
+from tailswap_service.cli.what_if import WhatIf, asks_what_if
 from tailswap_service.errors import UserError
-from tailswap_service.files.event import read_events
 from tailswap_service.files.options import ReadOptions
-from tailswap_service.files.policy import read_policy
-from tailswap_service.files.schedule import read_schedule
-from tailswap_service.pages.history import Scene, find_scene, what_if
+from tailswap_service.pages import scene as scenes
+from tailswap_service.pages.history import find_scene
 from tailswap_service.pages.render import GENERATOR, revision_page
-from tailswap_service.server.web.library import outcome_in, stored_outcomes
+from tailswap_service.pages.scene import Scene
+from tailswap_service.server.web.library import Library, outcome_in
+from tailswap_service.store import journal, streams
 from tailswap_service.store.connection import session
 from tailswap_service.text import printable
 from tailswap_service.views.asm import asm_text
-from tailswap_service.views.spreadsheet import changes_csv
+from tailswap_service.views.clock import find_zone, times_in
+from tailswap_service.views.spreadsheet import changes_csv, summary_csv
+from tailswap_service.whatif.scenario import Scenario
 
-Format = Literal["html", "csv", "asm"]
+Format = Literal["html", "csv", "summary", "asm"]
 DEFAULT_PAGE = Path("report.html")
-STANDARD_OUTPUT = Path("-")
 _SUFFIXES: dict[str, Format] = {".csv": "csv", ".asm": "asm"}
-_USAGE = "give DIR and EVENT.json for a what-if, LOG.jsonl for an export, or --airline for a running service"
+_GZIP = b"\x1f\x8b"
+_USAGE = (
+    "give DIR and EVENT.json for a what-if, LOG.jsonl for an export, or --airline for a running service "
+    "(with EVENT.json for a what-if on its plan)"
+)
 
 
 @reads_files
+@takes_restrictions
+@asks_what_if
 def command(
     source: Annotated[
         Path | None, typer.Argument(metavar="[DIR | LOG.jsonl]", help="A schedule, or an exported log.")
     ] = None,
     event: Annotated[
-        Path | None, typer.Argument(metavar="[EVENT.json]", help="With a schedule: the check to try.")
+        Path | None,
+        typer.Argument(metavar="[EVENT.json]", help="With a schedule or --airline: the check to try."),
     ] = None,
     revision: Annotated[
         int | None,
@@ -60,45 +69,78 @@ def command(
     form: Annotated[
         Format | None,
         typer.Option(
-            "--format", help="A page, the changes as CSV, or ASM-style text. By default, as FILE ends."
+            "--format",
+            help="A page, the changes as CSV, the cost and cautions as CSV, or ASM-style text. "
+            "By default, as FILE ends.",
         ),
     ] = None,
-    policy: PolicyPath = None,
-    airline: OptionalAirlineOption = None,
-    redis: RedisOption = None,
-    data_dir: DataDirOption = None,
     *,
+    what_if: WhatIf,
+    restrictions: tuple[Restriction, ...],
     reading: ReadOptions,
 ) -> None:
     """Draw a revision as one self-contained page: a what-if, or one from a log or a running service."""
-    if source and event:
-        if revision is not None:
-            raise UserError("--revision picks from a log or a service; a what-if has only one")
-        scene = _what_if(source, event, policy, reading)
-    elif source:
-        scene = _stored(_logged(source), revision, str(source))
-    elif airline:
-        with session(redis, data_dir) as client:
-            scene = _stored(stored_outcomes(client, airline), revision, f"airline {airline}")
-    else:
-        raise UserError(_USAGE)
     form = form or _SUFFIXES.get(output.suffix.lower() if output else "", "html")
     target = output or (_free_default() if form == "html" else STANDARD_OUTPUT)
-    _write(_rendered(scene, form), target, inputs=[path for path in (source, event, policy) if path])
+    refuse_inputs(target, (source, event, what_if.policy))
+    if event or (source and what_if.airline and _is_event_file(source)):
+        if revision is not None:
+            raise UserError("--revision picks from a log or a service; a what-if has only one")
+        scenario = what_if.from_files(source, event, restrictions, reading)
+        find_zone(what_if.zone, scenario.schedule)  # a wrong zone is reported before a long solve
+        scene = _tried(scenario, str(event or source))
+    elif restrictions:
+        raise UserError("restrictions apply to a what-if, not to a stored revision: give EVENT.json")
+    elif source:
+        scene = _logged(source, revision)
+    elif what_if.airline:
+        with session(what_if.redis, what_if.data_dir) as client:
+            state = journal.read_state(client, streams.known_airline(client, what_if.airline))
+            scene = Library(client, state, most_entries=None).scene(revision)
+    else:
+        raise UserError(_USAGE)
+    with times_in(find_zone(what_if.zone, scene.schedule)):
+        write(_rendered(scene, form), target)
 
 
-def _what_if(folder: Path, event: Path, policy: Path | None, reading: ReadOptions) -> Scene:
-    schedule = read_schedule(folder, reading)
-    outcome = whatif.plan(
-        schedule, read_events(event, reading, schedule), read_policy(policy, reading, schedule)
-    )
+def _is_event_file(path: Path) -> bool:
+    """Logs and event files can both be JSON Lines, but each line of a log names its format and stream."""
+    if not path.is_file():
+        return path.suffix.lower() == ".json"
+    try:
+        with path.open("rb") as file:
+            start = file.read(4096)
+    except OSError as error:
+        raise UserError(f"{path}: {error.strerror}") from None
+    return not (b'"stream"' in start and b'"format"' in start) and not start.startswith(_GZIP)
+
+
+def _tried(scenario: Scenario, name: str) -> Scene:
+    outcome = solve(scenario)
     if not isinstance(outcome.data, Revision):
-        reason = getattr(outcome.data, "reason", f"its outcome is {outcome.type}")
-        raise UserError(f"{event}: there is no revision to draw: {printable(reason)}")
-    return what_if(schedule, outcome, outcome.data)
+        reason = scenario.shortfall(outcome) or f"its outcome is {outcome.type}"
+        raise UserError(f"{name}: there is no revision to draw: {printable(reason)}")
+    return scenes.what_if(scenario.state, outcome, scenario.plan_name)
 
 
-def _logged(log: Path) -> Iterator[Outcome]:
+def _logged(log: Path, number: int | None) -> Scene:
+    altered = UserError(f"{log} lacks entries or is altered: `tailswap replay` will say where")
+    try:
+        scene, history = find_scene(_outcomes_in(log), number)
+    except (ValueError, KeyError):
+        raise altered from None
+    if scene and scene.before is None:
+        raise altered
+    if scene:
+        return scene
+    if not history.revisions:
+        raise UserError(f"{log} has no revision yet")
+    first, last = min(history.revisions), max(history.revisions)
+    nearest = f"the first is {first}" if number is not None and number < first else f"the last is {last}"
+    raise UserError(f"{log} has no revision {number}; {nearest}")
+
+
+def _outcomes_in(log: Path) -> Iterator[Outcome]:
     if log.is_dir() or log.suffix.lower().startswith((".xls", ".ods")):
         raise UserError(f"{log} is not a log: {_USAGE}")
     with open_log(log) as lines:
@@ -110,21 +152,9 @@ def _logged(log: Path) -> Iterator[Outcome]:
             raise UserError(f"{log}: {error}") from None
 
 
-def _stored(outcomes: Iterator[Outcome], number: int | None, name: str) -> Scene:
-    try:
-        scene, history = find_scene(outcomes, number)
-    except (ValueError, KeyError):
-        raise UserError(f"{name} lacks entries or is altered: `tailswap replay` will say where") from None
-    if scene:
-        return scene
-    if not history.revisions:
-        raise UserError(f"{name} has no revision yet")
-    raise UserError(f"{name} has no revision {number}; the last is {max(history.revisions)}")
-
-
 def _rendered(scene: Scene, form: Format) -> bytes:
-    if form == "csv":
-        return changes_csv(scene.revision)
+    if form in ("csv", "summary"):
+        return changes_csv(scene.revision) if form == "csv" else summary_csv(scene.revision)
     return (asm_text(scene.outcome, scene.schedule) if form == "asm" else revision_page(scene)).encode()
 
 
@@ -132,17 +162,3 @@ def _free_default() -> Path:
     if DEFAULT_PAGE.is_file() and GENERATOR.encode() not in DEFAULT_PAGE.read_bytes()[:200]:
         raise UserError(f"{DEFAULT_PAGE} is not an earlier report, so it is kept: name a file with --output")
     return DEFAULT_PAGE
-
-
-def _write(content: bytes, target: Path, inputs: list[Path]) -> None:
-    if target == STANDARD_OUTPUT:
-        sys.stdout.buffer.write(content)
-        return
-    tables = [table for path in inputs for name in Schedule.model_fields for table in path.glob(f"{name}.*")]
-    if any(target.resolve() == path.resolve() for path in inputs + tables):
-        raise UserError(f"--output {target} would overwrite an input")
-    try:
-        target.write_bytes(content)
-    except OSError as error:
-        raise UserError(f"cannot write {target}: {error.strerror}") from None
-    typer.echo(f"Wrote {target}")

@@ -1,66 +1,26 @@
-"""An airline's revisions and checks, folded from its outcomes."""
+"""What became of each revision, from any stretch of an airline's outcomes."""
 
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
 
-from tailswap_schemas.decisions import CheckState, Commitment, Decision, Failure, Refusal, Revision, Verdict
-from tailswap_schemas.follow import (
-    Follower,
-    Lines,
-    lines_under,
-    publication_of,
-    published_lines,
-)
-from tailswap_schemas.outcomes import EventIgnored, Outcome
-from tailswap_schemas.tables import CheckRow, Schedule
-from tailswap_service.core.status import is_unmet
-from tailswap_service.views import words
+from tailswap_schemas.decisions import Commitment, Decision, Failure, Refusal
+from tailswap_schemas.follow import checkpoint_of, publication_of
+from tailswap_schemas.outcomes import EventIgnored, Outcome, RevisionPublished
+from tailswap_service.core import checkpoint
+from tailswap_service.core.evolve import evolve
+from tailswap_service.core.inputs.parse import Entry
+from tailswap_service.core.state import State
+from tailswap_service.pages.scene import Scene, Summary
 
-SCENES_KEPT = 20
 SETBACKS_KEPT = 10
-
-Fate = Literal["committed", "proposed", "rejected", "superseded", "what-if"]
-
-
-@dataclass
-class Summary:
-    """A revision, and what became of it.
-
-    since: the stream id of the schedule that it revises. answers: the rejected proposal that it follows.
-    """
-
-    number: int
-    fate: Fate
-    time: datetime | None
-    since: str
-    causes: list[str]
-    changes: str
-    cost: float
-    answers: "Summary | None" = None
-    verdict: Verdict | None = None
-
-    @property
-    def rounds(self) -> list["Summary"]:
-        return [*(self.answers.rounds if self.answers else ()), self]
-
-
-@dataclass(frozen=True)
-class Scene:
-    """All that a revision's picture needs. `held` are the checks that the plan `before` was made for."""
-
-    outcome: Outcome
-    revision: Revision
-    schedule: Schedule
-    before: Lines
-    held: tuple[CheckRow, ...]
-    summary: Summary
 
 
 @dataclass(frozen=True)
 class Setback:
+    """An event that was rejected, or for which no plan was found."""
+
     time: datetime | None
     event: str
     type: str
@@ -69,37 +29,29 @@ class Setback:
 
 @dataclass
 class History:
-    """Keeps a summary of every revision, and the scenes of only the latest."""
+    """Give `apply` the outcomes in order. They need not begin at the log's first."""
 
-    follower: Follower = field(default_factory=Follower)
-    checks: dict[str, CheckState] = field(default_factory=dict)
     revisions: dict[int, Summary] = field(default_factory=dict)
-    scenes: dict[int, Scene] = field(default_factory=dict)
     setbacks: deque[Setback] = field(default_factory=lambda: deque(maxlen=SETBACKS_KEPT))
-    since: str = "0-0"
 
     def apply(self, outcome: Outcome) -> None:
         data = outcome.data
-        if publication_of(outcome):
-            self.since, self.checks = outcome.streamid, {}
-        if isinstance(data, Decision):
-            self._settle(data)
-        if isinstance(data, Revision):
-            self._add(outcome, data)
+        self.settle(outcome)
+        if (published := revision_in(outcome)) and published.data.revision not in self.revisions:
+            revision = published.data
+            summary = self.revisions[revision.revision] = Summary.of(
+                revision, revision.status, published.time
+            )
+            summary.follows = self.revisions.get(revision.verdict.revision) if revision.verdict else None
         if isinstance(data, Failure | Refusal) and not isinstance(outcome, EventIgnored):
             event = outcome.causationid or outcome.streamid
             self.setbacks.appendleft(Setback(outcome.time, event, outcome.type, data.reason))
-        if isinstance(data, Decision):
-            self.checks |= {check.check: check for check in data.check_states}
-        self.follower.apply(outcome)
 
-    @property
-    def live_checks(self) -> list[CheckState]:
-        """The unmet ones first, then by start."""
-        live = (check for check in self.checks.values() if check.status != "cancelled")
-        return sorted(live, key=lambda check: (not is_unmet(check), check.request.start, check.check))
-
-    def _settle(self, data: Decision) -> None:
+    def settle(self, outcome: Outcome) -> None:
+        """Notes what the outcome says of the revisions before it, and nothing else."""
+        data = outcome.data
+        if not isinstance(data, Decision):
+            return
         if data.supersedes in self.revisions:
             self.revisions[data.supersedes].fate = "superseded"
         if data.verdict and data.verdict.revision in self.revisions:
@@ -109,40 +61,41 @@ class History:
         if isinstance(data, Commitment) and data.revision in self.revisions:
             self.revisions[data.revision].fate = "committed"
 
-    def _add(self, outcome: Outcome, revision: Revision) -> None:
-        summary = self.revisions[revision.revision] = _summary(outcome, revision, revision.status, self.since)
-        summary.answers = self.revisions.get(revision.verdict.revision) if revision.verdict else None
-        schedule, before, checks = self.follower.schedule, self.follower.lines, list(self.checks.values())
-        if publication := revision.publication:
-            schedule = publication.schedule
-            before = lines_under(publication)
-            placed = {check.check for check in revision.checks}
-            checks = [check for check in revision.check_states if check.check not in placed]
-        if schedule is None:
-            raise ValueError(f"revision {revision.revision} comes before any schedule")
-        held = tuple(check.held for check in checks if check.held)
-        self.scenes[revision.revision] = Scene(outcome, revision, schedule, before, held, summary)
-        if len(self.scenes) > SCENES_KEPT:
-            del self.scenes[next(iter(self.scenes))]
+
+def revision_in(outcome: Outcome) -> RevisionPublished | None:
+    """The outcome if it is a revision. A checkpoint stands in for the waiting proposal that it restates."""
+    if (restated := checkpoint_of(outcome)) and restated.waiting:
+        envelope = outcome.model_dump(exclude={"type", "data", "time", "causationid", "causationsource"})
+        return RevisionPublished(**envelope, time=restated.waiting.present, data=restated.waiting)
+    return outcome if isinstance(outcome, RevisionPublished) else None
 
 
-def find_scene(outcomes: Iterable[Outcome], number: int | None) -> tuple[Scene | None, History]:
-    """That revision, or the last. Reads on until its fate is known."""
+def state_after(state: State | None, outcome: Outcome) -> State | None:
+    """The plan, checks and policy after one more outcome. None until a schedule or a checkpoint has come."""
+    if checkpoint_of(outcome):
+        return checkpoint.state_after(outcome)
+    if state is None and not publication_of(outcome):
+        return None
+    return evolve(state or State.empty(outcome.airline), Entry(outcome.streamid, outcome.inputhash), outcome)
+
+
+def find_scene(
+    outcomes: Iterable[Outcome], number: int | None, state: State | None = None
+) -> tuple[Scene | None, History]:
+    """That revision, or the last. It reads on until the revision's fate is known.
+
+    state: the one before the first outcome, for a log that does not begin with a schedule.
+    """
     history, scene = History(), None
     for outcome in outcomes:
+        published = revision_in(outcome)
+        is_new = published is not None and published.data.revision not in history.revisions
         history.apply(outcome)
-        scene = history.scenes.get(max(history.scenes, default=0) if number is None else number, scene)
+        before, state = state, state_after(state, outcome)
+        if published and is_new and number in (None, published.data.revision):
+            # A checkpoint's plan is the one that its waiting proposal revises.
+            revised = state if checkpoint_of(outcome) else before
+            scene = Scene.of(revised, published, history.revisions[published.data.revision])
         if scene and number is not None and scene.summary.fate != "proposed":
             break
     return scene, history
-
-
-def what_if(schedule: Schedule, outcome: Outcome, revision: Revision) -> Scene:
-    summary = _summary(outcome, revision, "what-if", "")
-    return Scene(outcome, revision, schedule, published_lines(schedule), schedule.checks, summary)
-
-
-def _summary(outcome: Outcome, revision: Revision, fate: Fate, since: str) -> Summary:
-    changes = words.changes_text(revision.counts, bool(revision.changes))
-    causes = words.causes(revision)
-    return Summary(revision.revision, fate, outcome.time, since, causes, changes, revision.cost.total)

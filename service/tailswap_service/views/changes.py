@@ -1,11 +1,11 @@
-"""A revision's changes as a planner reads them: leg by leg, and tail changes by the stretch."""
+"""A revision's changes as a planner reads them: leg by leg, with tail changes grouped by pair of tails."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from tailswap_schemas.revision import Assignment, Change, ChangeKind
-from tailswap_service.views.words import when
+from tailswap_service.views.words import time_of_day
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class ChangedLeg:
             parts += ["flown non-stop instead"] if self.replaced else []
             parts += [f"for {' and '.join(self.change.replaces)}"] if self.change.replaces else []
             return ", ".join(parts)
-        parts = [f"{self.shift:+} min, now {when(after.departure)[-5:]}"] if self.shift else []
+        parts = [f"{self.shift:+} min, now {time_of_day(after.departure)}"] if self.shift else []
         if before.fleet != after.fleet:
             parts.append(f"{before.tail} ({before.fleet}) to {after.tail} ({after.fleet})")
         else:

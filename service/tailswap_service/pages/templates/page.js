@@ -9,7 +9,7 @@ function point(target) {
   if (leg) {
     document.querySelectorAll(`[data-twin="${CSS.escape(leg)}"]`).forEach((twin) => twin.classList.add("lit"));
   }
-  const bar = target.closest(".bar[aria-label]");
+  const bar = target.closest("[role=img][aria-label]");
   const tip = byId("tip");
   tip.hidden = !bar;
   if (!bar) return;
@@ -33,10 +33,25 @@ function zoom(factor) {
 
 function filter() {
   const wanted = byId("filter")?.value.trim().toLowerCase() ?? "";
+  const group = byId("group")?.value;
+  const matches = (label) => label.textContent.toLowerCase().includes(wanted);
   for (const row of document.querySelectorAll(".row")) {
-    const labels = row.querySelectorAll(".name b, .name span, .bar span");
-    row.hidden = ![...labels].some((label) => label.textContent.toLowerCase().includes(wanted));
+    const inGroup = !group || row.dataset.groups.split(" ").includes(group);
+    row.hidden = !inGroup || (wanted !== "" && ![...row.querySelectorAll(".name b, .name span, .bar span")].some(matches));
   }
+  byId("no-match")?.toggleAttribute("hidden", document.querySelector(".row:not([hidden])") !== null);
+}
+
+// The fleet's chart opens at the waiting proposal, or else at the present.
+function openChart() {
+  const chart = byId("chart"), share = Number(chart?.dataset.opensAt) / 100;
+  if (share) chart.scrollLeft = share * chart.querySelector(".track").offsetWidth;
+}
+
+function showZone(name) {
+  const address = new URL(location.href);
+  address.searchParams.set("zone", name);
+  location.assign(address);
 }
 
 // Keeps what the reader has opened, typed, zoomed and scrolled to.
@@ -46,12 +61,14 @@ function replaceMain(page) {
     page.getElementById(details.id)?.toggleAttribute("open", details.open);
   }
   const chart = byId("chart"), wanted = byId("filter")?.value, width = byId("canvas")?.style.width;
+  const group = byId("group")?.value;
   const scrolled = [chart?.scrollLeft, chart?.scrollTop], focused = document.activeElement?.id;
   old.replaceWith(fresh);
   document.title = page.title;
   if (chart && byId("chart")) {
     byId("canvas").style.width = width;
     byId("filter").value = wanted;
+    if (group && byId("group")?.querySelector(`[value="${group}"]`)) byId("group").value = group;
     filter();
     byId("chart").scrollTo(...scrolled);
   }
@@ -78,8 +95,9 @@ async function poll() {
 }
 
 for (const type of ["mouseover", "focusin"]) document.addEventListener(type, (event) => point(event.target));
-document.addEventListener("input", filter);
+document.addEventListener("input", (event) => (event.target.id === "zone" ? showZone(event.target.value) : filter()));
 document.addEventListener("click", (event) => {
   if (event.target.dataset.zoom) zoom(Number(event.target.dataset.zoom));
 });
+openChart();
 if (byId("link")) setTimeout(poll, POLL_MILLISECONDS);

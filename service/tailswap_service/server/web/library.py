@@ -1,24 +1,41 @@
-"""The histories behind the served pages, brought up to date on each request."""
+"""Finds what the pages need in an airline's outcomes, reading only short stretches of them."""
 
-import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass
+from itertools import islice, takewhile
 
+import orjson
 from redis import Redis
 
-from tailswap_schemas.outcomes import Outcome, read_outcome
+from tailswap_schemas.follow import checkpoint_of, id_order, publication_of
+from tailswap_schemas.outcomes import Outcome, RevisionPublished, read_outcome
+from tailswap_service.core.state import State
 from tailswap_service.errors import UserError
-from tailswap_service.pages.history import History, Scene, find_scene
-from tailswap_service.store import streams
+from tailswap_service.pages.history import History, revision_in, state_after
+from tailswap_service.pages.scene import Scene
+from tailswap_service.store import journal, streams
 
-HISTORIES_KEPT = 8
+REVISIONS_PER_PAGE = 50
+MOST_ENTRIES = 400
+MOST_BYTES = 16 * 2**20
+
+_NO_TABLES = {"fleets": (), "aircraft": (), "flights": ()}
+_BATCH = 5  # small, as an entry can hold a whole schedule
 
 
-def outcome_in(data: bytes, place: str) -> Outcome:
+class NoSuchRevisionError(UserError):
+    pass
+
+
+def outcome_in(data: bytes, place: str, with_tables: bool = True) -> Outcome:
+    """Without its tables, an outcome that holds a schedule is read many times faster."""
     try:
+        if not with_tables and b'"publication":' in data:
+            document = orjson.loads(data)
+            document["data"]["publication"] |= {"schedule": _NO_TABLES, "kept": ()}
+            data = orjson.dumps(document)
         return read_outcome(data)
-    except ValueError:
+    except (ValueError, KeyError, TypeError):
         raise UserError(f"{place} is not an outcome that this release can read") from None
 
 
@@ -27,43 +44,143 @@ def stored_outcomes(client: Redis, code: str, after: str = streams.START) -> Ite
         yield outcome_in(item.data, f"entry {item.id} of {streams.out_key(code)}")
 
 
-class _Shelf:
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.history = History()
-        self.last: streams.Item | None = None
-
-
+@dataclass(frozen=True)
 class Library:
-    """Blocking, so call it in a thread. One airline's long history holds up no other's pages."""
+    """One airline's log, as far as its current `state`. The methods wait for Redis.
 
-    def __init__(self) -> None:
-        self._shelves: dict[str, _Shelf] = {}
-        self._lock = threading.Lock()
+    most_entries: how far to read back for a page of revisions or for a revision's schedule; None is no limit.
+    """
 
-    @contextmanager
-    def history(self, client: Redis, code: str) -> Iterator[History]:
-        with self._lock:
-            shelf = self._shelves[code] = self._shelves.pop(code, _Shelf())
-            if len(self._shelves) > HISTORIES_KEPT:
-                del self._shelves[next(iter(self._shelves))]
-        key = streams.out_key(code)
-        with shelf.lock:
-            # A restore or a failover may have put another log under the same key.
-            if shelf.last and streams.get(client, key, shelf.last.id) != shelf.last:
-                shelf.history, shelf.last = History(), None
-            for item in streams.entries(client, key, shelf.last.id if shelf.last else streams.START):
-                shelf.history.apply(outcome_in(item.data, f"entry {item.id} of {key}"))
-                shelf.last = item
-            yield shelf.history
+    client: Redis
+    state: State
+    most_entries: int | None = MOST_ENTRIES
 
-    def scene(self, client: Redis, code: str, number: int | None) -> Scene | None:
-        """An older revision is rebuilt from the schedule that it revises."""
-        with self.history(client, code) as history:
-            summary = history.revisions.get(max(history.revisions, default=0) if number is None else number)
-            if summary is None:
-                return None
-            if summary.number in history.scenes:
-                return history.scenes[summary.number]
-        scene, _ = find_scene(stored_outcomes(client, code, streams.id_before(summary.since)), summary.number)
-        return scene and replace(scene, summary=summary)
+    def history(self, before: str = "+") -> tuple[History, str | None]:
+        """A page of the revisions before this stream id, and the id before which older ones may be found."""
+        outcomes: list[Outcome] = []
+        revisions, size, older = 0, 0, None
+        for item in streams.backwards(self.client, self._key, before, _BATCH):
+            if revisions == REVISIONS_PER_PAGE or len(outcomes) == self.most_entries or size > MOST_BYTES:
+                older = outcomes[-1].streamid
+                break
+            outcomes.append(self._read(item))
+            revisions += isinstance(outcomes[-1], RevisionPublished)
+            size += len(item.data)
+        history = History()
+        for outcome in reversed(outcomes):
+            history.apply(outcome)
+        if history.revisions:
+            self._settle(history, max(history.revisions), outcomes[0].streamid)
+        return history, older
+
+    def scene(self, number: int | None = None) -> Scene:
+        """That revision, or the last. It has no chart if the plan that it revises is out of reach."""
+        number = self.state.revision if number is None else number
+        found = self.find(number)
+        if found is None:
+            raise NoSuchRevisionError(self._why_missing(number))
+        rounds = [found]
+        while (verdict := rounds[-1].data.verdict) and (earlier := self.find(verdict.revision)):
+            rounds.append(earlier)
+        history = History()
+        for outcome in reversed(rounds):
+            history.apply(outcome)
+        self._settle(history, number, found.streamid)
+        summary, item = history.revisions[number], streams.get(self.client, self._key, found.streamid)
+        if item and b'"publication":' in item.data:
+            whole = self._read(item, with_tables=True)
+            if checkpoint_of(whole):  # it stands in for a proposal whose own outcome is archived
+                return Scene.of(state_after(None, whole), found, summary)
+            return Scene.of(None, whole, summary)
+        return Scene.of(self._revised_by(found), found, summary)
+
+    def find(self, number: int) -> RevisionPublished | None:
+        """Revision numbers rise with stream ids, so it bisects the ids. It reads no schedule's tables."""
+        first = streams.first(self.client, self._key) if 0 < number <= self.state.revision else None
+        if first is None:
+            return None
+        low, high = _position(first.id), _position(self.state.stream_id)
+        middle = high  # the latest revision is the one most asked for
+        while low <= high:
+            found = self._first_revision(middle, high) or self._last_revision(low, middle)
+            if found is None:
+                break
+            if found.data.revision == number:
+                return found
+            if found.data.revision < number:
+                low = _position(found.streamid) + 1
+            else:
+                high = _position(found.streamid) - 1
+            middle = (low + high) // 2
+        restated = revision_in(self._read(first))
+        return restated if restated and restated.data.revision == number else None
+
+    @property
+    def _key(self) -> str:
+        return streams.out_key(self.state.code)
+
+    def _read(self, item: streams.Item, with_tables: bool = False) -> Outcome:
+        return outcome_in(item.data, f"entry {item.id} of {self._key}", with_tables)
+
+    def _first_revision(self, low: int, high: int) -> RevisionPublished | None:
+        after = _stream_id(low - 1)
+        return self._revision_among(streams.entries(self.client, self._key, after, _stream_id(high), _BATCH))
+
+    def _last_revision(self, low: int, before: int) -> RevisionPublished | None:
+        earlier = streams.backwards(self.client, self._key, _stream_id(before), _BATCH)
+        return self._revision_among(takewhile(lambda item: _position(item.id) >= low, earlier))
+
+    def _revision_among(self, items: Iterator[streams.Item]) -> RevisionPublished | None:
+        outcomes = (self._read(item) for item in items if b'"revision.published"' in item.data)
+        return next((outcome for outcome in outcomes if isinstance(outcome, RevisionPublished)), None)
+
+    def _settle(self, history: History, number: int, after: str) -> None:
+        """Reads on from a proposal to the outcome that committed, rejected or superseded it."""
+        if self._is_waiting(number):
+            return
+        later = streams.entries(self.client, self._key, after, batch=_BATCH)
+        while history.revisions[number].fate == "proposed" and (item := next(later, None)):
+            history.settle(self._read(item))
+
+    def _is_waiting(self, number: int) -> bool:
+        return self.state.waiting is not None and self.state.waiting.revision == number
+
+    def _revised_by(self, published: RevisionPublished) -> State | None:
+        """The state before a revision, from the present one, a snapshot, or the last schedule before it."""
+        if self._is_waiting(published.data.revision):
+            return self.state
+        code, until = self.state.code, streams.id_before(published.streamid)
+        if stored := next(journal.snapshots(self.client, code, until=until), None):
+            return journal.fold(self.client, code, journal.Folded(stored), until).state
+        since: list[streams.Item] = []
+        for item in islice(
+            streams.backwards(self.client, self._key, published.streamid, _BATCH), self.most_entries
+        ):
+            since.append(item)
+            if b'"publication":' in item.data and publication_of(self._read(item)):
+                state = None
+                for each in reversed(since):
+                    state = state_after(state, self._read(each, with_tables=True))
+                return state
+        return None
+
+    def _why_missing(self, number: int) -> str:
+        code, last = self.state.code, self.state.revision
+        if not last:
+            return f"airline {code} has no revision yet"
+        if not 0 < number <= last:
+            return f"airline {code} has no revision {number}; the last is {last}"
+        return (
+            f"revision {number} of airline {code} is no longer in Redis. "
+            f"To draw it from its archive: tailswap report FILE --revision {number}"
+        )
+
+
+def _position(stream_id: str) -> int:
+    """A stream id as one number, so that two ids have a middle."""
+    milliseconds, sequence = id_order(stream_id)
+    return milliseconds << 64 | sequence
+
+
+def _stream_id(position: int) -> str:
+    return "{}-{}".format(*divmod(position, 2**64))
