@@ -2,7 +2,7 @@
 
 import re
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
@@ -12,6 +12,7 @@ __all__ = [
     "Allowance",
     "Count",
     "Instant",
+    "Method",
     "Minutes",
     "Moment",
     "Money",
@@ -62,6 +63,7 @@ Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Count = Annotated[int, Field(ge=0, le=100_000)]
 Allowance = Annotated[int, Field(ge=0, le=10_000_000)]
 Minutes = Annotated[int, Field(ge=1, le=100_000)]
+Method = Literal["exact", "lagrangian", "ssp"]
 
 
 def to_minute(when: datetime) -> int:

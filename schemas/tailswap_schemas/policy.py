@@ -6,13 +6,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from tailswap_schemas.crew.limits import BUILT_IN, DEFAULT_RULES, CrewLimits, built_in_limits
-from tailswap_schemas.fields import Money, Name, Record
+from tailswap_schemas.fields import Method, Money, Name, Record
 from tailswap_schemas.limits import MAX_ALTERNATIVES
 
 __all__ = ["Delay", "Method", "Policy", "Strategy"]
 
 Strategy = Literal["swap", "delay", "modify", "ferry"]
-Method = Literal["exact", "lagrangian", "ssp"]
 Delay = Annotated[int, Field(ge=1, le=24 * 60)]
 
 

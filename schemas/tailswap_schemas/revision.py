@@ -4,8 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tailswap_schemas.fields import Moment, Record
-from tailswap_schemas.policy import Method
+from tailswap_schemas.fields import Method, Moment, Record
 from tailswap_schemas.tables import CheckRow
 
 __all__ = [

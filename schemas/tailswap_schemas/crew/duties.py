@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tailswap_schemas.crew.limits import CrewLimits
 from tailswap_schemas.fields import to_minute
-from tailswap_schemas.follow import Lines
+from tailswap_schemas.lines import Lines
 from tailswap_schemas.revision import LegKind
 from tailswap_schemas.tables import Schedule
 

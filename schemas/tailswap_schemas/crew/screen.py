@@ -8,7 +8,7 @@ from tailswap_schemas.crew.breaches import Breach, Rules
 from tailswap_schemas.crew.duties import Flying, flying, nonstops, rosters, stints
 from tailswap_schemas.crew.limits import CrewLimits
 from tailswap_schemas.fields import minute_text
-from tailswap_schemas.follow import published_lines
+from tailswap_schemas.lines import published_lines
 from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.tables import Schedule
 from tailswap_schemas.zones import airport_zones

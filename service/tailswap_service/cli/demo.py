@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from tailswap_service.demo.generate import DEFAULT_SEED
+from tailswap_service.demo.processes import Launcher
 from tailswap_service.demo.story import tell
 
 
@@ -17,6 +18,6 @@ def command(
         Path, typer.Option("--dir", metavar="DIR", help="Where to leave the files, the log and the report.")
     ] = Path("tailswap-demo"),
 ) -> None:
-    """The whole story on a generated airline and an embedded server."""
+    """Plan a check on a generated airline, with an embedded server, a crew check and an audit."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    tell(folder, seed)
+    tell(folder, seed, Launcher(f"{__package__}.main"))

@@ -12,18 +12,17 @@ from rich.console import Console
 
 from tailswap_schemas.decisions import Commitment, Revision
 from tailswap_schemas.inputs import MaintenanceExpected
-from tailswap_schemas.outcomes import Outcome
+from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_schemas.tables import Schedule
 from tailswap_service.demo.casting import POLICY_TOML, announcement, cast, publication
 from tailswap_service.demo.folder import DemoFolder
 from tailswap_service.demo.generate import generate_airline
-from tailswap_service.demo.processes import Running, output_of, running
+from tailswap_service.demo.processes import Launcher, Running
 from tailswap_service.demo.routes import CARRIER, HUB
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
 from tailswap_service.pages.history import find_scene
 from tailswap_service.pages.render import revision_page
-from tailswap_service.server.web.library import stored_outcomes
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 from tailswap_service.store.embedded import embedded
@@ -38,14 +37,14 @@ aircraft, passengers, fares, costs and crews are made up. Copy the files as a pa
 """
 
 
-def tell(folder: Path, seed: int) -> None:
+def tell(folder: Path, seed: int, launcher: Launcher) -> None:
     with tempfile.TemporaryDirectory(prefix="tailswap-demo-") as scratch:
-        Story(DemoFolder(folder), Path(scratch), seed).tell()
+        Story(DemoFolder(folder), Path(scratch), seed, launcher).tell()
 
 
 class Story:
-    def __init__(self, folder: DemoFolder, scratch: Path, seed: int) -> None:
-        self._folder, self._scratch, self._seed = folder, scratch, seed
+    def __init__(self, folder: DemoFolder, scratch: Path, seed: int, launcher: Launcher) -> None:
+        self._folder, self._scratch, self._seed, self._launcher = folder, scratch, seed, launcher
         self._staged = scratch / "files"
         self._console = Console()
         self._out = Printer(self._console)
@@ -58,13 +57,16 @@ class Story:
         with ExitStack() as stack:
             url = stack.enter_context(embedded(self._scratch / "data"))
             commands = (("serve", "--http", "127.0.0.1:0"), ("crew-check", "--airline", CARRIER))
-            parts = [stack.enter_context(running(self._scratch, *each, "--redis", url)) for each in commands]
+            parts = [
+                stack.enter_context(self._launcher.running(self._scratch, *each, "--redis", url))
+                for each in commands
+            ]
             client = stack.enter_context(session(url))
             event = announcement(cast(schedule))
             self._leave_inputs(schedule, event)
             self._publish(client, parts, schedule)
             self._negotiate(client, parts, event)
-            log = output_of(self._scratch, "export", "--airline", CARRIER, "--redis", url)
+            log = self._launcher.output_of(self._scratch, "export", "--airline", CARRIER, "--redis", url)
         self._audit(log)
         self._conclude()
 
@@ -109,12 +111,13 @@ class Story:
     def _next_outcome(self, client: Redis, parts: Sequence[Running]) -> Outcome:
         after = self._outcomes[-1].streamid if self._outcomes else streams.START
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while (outcome := next(stored_outcomes(client, CARRIER, after), None)) is None:
+        while (item := next(streams.entries(client, streams.out_key(CARRIER), after), None)) is None:
             for part in parts:
                 part.require_alive()
             if time.monotonic() > deadline:
                 raise UserError(f"the demo's service gave no outcome within {PATIENCE_SECONDS} s")
             time.sleep(0.02)
+        outcome = read_outcome(item.data)
         self._outcomes.append(outcome)
         print_outcome(outcome, self._console)
         return outcome
@@ -126,7 +129,7 @@ class Story:
         if scene:
             (self._staged / "report.html").write_bytes(revision_page(scene).encode())
         self._install()
-        self._out.lines(output_of(self._staged, "replay", "log.jsonl").decode().splitlines())
+        self._out.lines(self._launcher.output_of(self._staged, "replay", "log.jsonl").decode().splitlines())
 
     def _conclude(self) -> None:
         proposals = sum(isinstance(outcome.data, Revision) for outcome in self._outcomes)
