@@ -10,7 +10,7 @@ import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 PRESENT = (SHARED / "referee.py").exists()
-needs_shared = pytest.mark.skipif(not PRESENT, reason="the public schedules (../shared) are absent")
+needs_shared = pytest.mark.shared  # such a test is skipped where ../shared is absent
 
 CASES = list(map(json.loads, (SHARED / "cases.jsonl").read_text().splitlines())) if PRESENT else []
 POLICIES = {

@@ -23,7 +23,10 @@ from tailswap_schemas.outcomes import OUTCOME_TYPES
 from tailswap_service.cli.main import COMMANDS, build
 
 _OUTSIDE_THE_SCHEMAS = (
-    *(f"tailswap_service.{name}" for name in ("client", "whatif", "errors", "files.options", "files.schedule")),
+    *(
+        f"tailswap_service.{name}"
+        for name in ("client", "whatif", "errors", "files.options", "files.schedule")
+    ),
     "tailswap_solver",
     *(f"tailswap_solver.{name}" for name in ("revise", "verify", "problem", "plan", "airline", "work")),
 )
@@ -93,7 +96,9 @@ def _signature(function):
         "positional": [each.name for each in named if each.kind is not each.KEYWORD_ONLY],
         "accepts": [each.name for each in parameters],
         "required": [each.name for each in named if each.default is each.empty],
-        "defaults": {each.name: each.default for each in named if isinstance(each.default, int | float | str)},
+        "defaults": {
+            each.name: each.default for each in named if isinstance(each.default, int | float | str)
+        },
     }
 
 

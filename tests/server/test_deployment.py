@@ -8,6 +8,8 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 from typer.main import get_command
 
@@ -58,3 +60,23 @@ def test_the_image_has_all_that_the_package_is_built_from_and_does_not_run_as_ro
     allowed = set(re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE))
     assert needed <= copied <= allowed
     assert re.findall(r"^USER (.*)", DOCKERFILE, re.MULTILINE)[-1] not in ("root", "0")
+
+
+def test_every_declared_package_is_pinned_by_name_and_version_within_its_range():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if not line.startswith("#")]
+    assert [line for line in lines if not re.fullmatch(r"[\w.-]+==[\w.]+", line)] == []
+    pins = {canonicalize_name(name): version for name, version in (line.split("==") for line in lines)}
+    config = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    project = config["project"]
+    declared = [*config["build-system"]["requires"], *project["dependencies"]]
+    for each in map(Requirement, [*declared, *project["optional-dependencies"]["dev"]]):
+        pin = pins.get(canonicalize_name(each.name))
+        assert pin and pin in each.specifier, f"{each} is pinned at {pin}: run `make pins`"
+
+
+def test_the_github_workflow_follows_its_schema_and_calls_the_ci_script():
+    workflow = ROOT / ".github" / "workflows" / "ci.yml"
+    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
+    result = subprocess.run([*command, workflow], capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+    assert {"run": "bash .ci/run"} in YAML(typ="safe").load(workflow)["jobs"]["ci"]["steps"]
