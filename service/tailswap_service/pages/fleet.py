@@ -17,7 +17,7 @@ from tailswap_solver.plan import Leg
 
 MOST_LEGS = 12_000
 """A plan with more is shown a few days at a time, so that the page stays quick."""
-LEG_PIXELS = 44
+LEG_PIXELS = 40
 """Wide enough for a flight number."""
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from statistics import median
 
 from tailswap_schemas.decisions import Revision
 from tailswap_schemas.fields import to_minute
@@ -15,7 +14,7 @@ from tailswap_service.views import words
 from tailswap_service.views.changes import changed_legs
 
 LONGEST_AFTERMATH = 7 * DAY
-LEAST_LEG_PIXELS = 3
+LEAST_LEG_PIXELS = 2
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,9 @@ def window_bar(revision: Revision, scale: Scale, label: str) -> Bar | None:
 
 
 def pixels_for(rows: Iterable[Row], leg_pixels: int) -> int:
-    """The chart's width at which the median leg is this wide."""
-    widths = [bar.width for row in rows for bar in (*row.before, *(row.after or ())) if bar.twin]
-    return round(100 * leg_pixels / max(median(widths), 0.01)) if widths else 0
+    """The chart's width at which three legs in four are at least this wide."""
+    widths = sorted(bar.width for row in rows for bar in (*row.before, *(row.after or ())) if bar.twin)
+    return round(100 * leg_pixels / max(widths[len(widths) // 4], 0.01)) if widths else 0
 
 
 def _spans(revision: Revision) -> tuple[Scale, Scale]:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from tailswap_schemas.decisions import Revision
@@ -100,7 +99,7 @@ class Painter:
         released = [check for check in self._released if check.tail == tail]
         fixed = [*self._ban_periods(tail), *self._checks(self._standing[tail], "standing", "Standing check")]
         before = [
-            *self._stays(tail, self._before[tail]),
+            *self._stays(tail, self._before[tail], self._standing[tail] + released),
             *fixed,
             *self._checks(self._unplanned[tail], "unplanned", "No plan yet for check"),
             *self._checks(placed, "wanted", "Wanted for check"),
@@ -109,7 +108,7 @@ class Painter:
         ]
         after = None
         if tail in self._involved:
-            after = [*self._stays(tail, self._after[tail]), *fixed, *self._checks(placed, "check", "Check")]
+            after = [*self._stays(tail, self._after[tail], self._standing[tail] + placed), *fixed, *self._checks(placed, "check", "Check")]
             after += self._legs(tail, revised=True)
         groups = {
             "proposal": after is not None,
@@ -154,17 +153,20 @@ class Painter:
                     style, *self._scale.place(start, end), label, tip=f"{title} {words.check_text(check)}"
                 )
 
-    def _stays(self, tail: str, line: Line) -> Iterator[Bar]:
-        stays = [(self._scale.start, self._scale.end, self._airline.home[tail])]
-        if line:
-            stays = [(self._scale.start, line[0].departure, line[0].origin)]
-            stays += [
-                (leg.arrival, following.departure, leg.destination) for leg, following in pairwise(line)
-            ]
-            stays += [(line[-1].arrival, self._scale.end, line[-1].destination)]
-        for start, end, airport in stays:
-            if self._scale.shows(start, end):
-                yield Bar("stay", *self._scale.place(start, end), airport)
+    def _stays(self, tail: str, line: Line, checks: list[CheckRow]) -> Iterator[Bar]:
+        """The time on the ground outside the checks, whose own bars name their airport."""
+        busy = [(leg.departure, leg.arrival, leg.origin, leg.destination) for leg in line]
+        busy += [
+            (to_minute(check.start), to_minute(check.end), check.airport, check.end_airport or check.airport)
+            for check in checks
+        ]
+        free, airport = self._scale.start, self._airline.home[tail]
+        for start, end, origin, destination in sorted(busy):
+            if free < start and self._scale.shows(free, start):
+                yield Bar("stay", *self._scale.place(free, start), origin)
+            free, airport = max(free, end), destination
+        if free < self._scale.end:
+            yield Bar("stay", *self._scale.place(free, self._scale.end), airport)
 
     def _legs(self, tail: str, revised: bool) -> Iterator[Bar]:
         for leg in (self._after if revised else self._before)[tail]:

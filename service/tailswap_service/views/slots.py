@@ -83,7 +83,7 @@ def print_slots(slots: Sequence[Slot], console: Console | None = None) -> None:
     if any(any(cautions(slot.revision)) for slot in slots if slot.revision):
         out.line("! has a caution, such as a broken connection, which `tailswap plan` shows.", "dim")
     out.gap()
-    place = f"{words.dated(best.check.start)} {words.zone()} at {best.check.airport}"
+    place = f"at {best.check.airport} from {words.dated(best.check.start)} {words.zone()}"
     out.heading(f"Cheapest: {place}, cost {words.money(best.revision.cost.total)}", "green")
     print_what_if(best.outcome, best.scenario.plan_name, best.scenario.state.policy, console)
 
