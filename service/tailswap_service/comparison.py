@@ -59,8 +59,10 @@ def compare(problem: Problem, methods: Sequence[Method]) -> Iterator[Row]:
             lower_bound=bound,
             gap=gap_between(best.cost.total, bound),
             seconds=round(perf_counter() - began, 3),
-            **proposal.search.model_dump(exclude={"window_profit", "gap"}),
-            **best.counts.model_dump(exclude={"reinstated", "nonstops", "withdrawn"}),
+            **proposal.search.model_dump(
+                include={"method", "iterations", "nodes", "arcs", "side_constraints"}
+            ),
+            **best.counts.model_dump(exclude={"reinstated", "nonstops", "withdrawn", "missed_connections"}),
         )
 
 

@@ -6,6 +6,7 @@ from rich.console import Console
 
 from tailswap_service.comparison import Row
 from tailswap_service.views.printer import Printer
+from tailswap_service.views.words import money
 from tailswap_solver.methods.paper.models import LETTERS
 
 _PLANS = ("Profit", "Cost", "Cancel", "Swap", "Delay", "Modify", "Ferry", "Tails")
@@ -29,14 +30,15 @@ def print_comparison(rows: Sequence[Row], *, show_method: bool, console: Console
         "B may cancel and change tails; " + ", ".join(f"{key}: {word}" for key, word in LETTERS.items()) + "."
     )
     out.line("Counts are legs, but Modify counts flights. Tails: legs that change tail.")
-    out.lines(f"{name(row)}: {row.failure}" for row in rows if row.failure)
+    for failure in dict.fromkeys(row.failure for row in rows if row.failure):
+        out.line(f"No plan by {', '.join(name(row) for row in rows if row.failure == failure)}: {failure}")
 
 
 def _plan(row: Row) -> list[str]:
     if row.failure:
         return ["", "no plan", *[""] * (len(_PLANS) - 2)]
     counts = row.cancelled, row.swapped, row.delayed, row.modified, row.ferries, row.tail_changes
-    return [f"{amount:,.0f}" for amount in (row.profit, row.cost, *counts)]
+    return [money(row.profit or 0), money(row.cost or 0), *(f"{count:,}" for count in counts)]
 
 
 def _work(row: Row) -> list[str]:
