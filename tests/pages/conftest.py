@@ -28,7 +28,9 @@ def page(browser):
 @pytest.fixture
 def show(page, tmp_path):
     def opened(scene):
-        (tmp_path / "report.html").write_bytes(revision_page(scene).encode())
+        """A revision's scene, or any page as text."""
+        text = scene if isinstance(scene, str) else revision_page(scene)
+        (tmp_path / "report.html").write_bytes(text.encode())
         page.goto((tmp_path / "report.html").as_uri())
         return page
 

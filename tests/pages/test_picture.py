@@ -11,7 +11,7 @@ from tailswap_service.pages.scene import what_if
 from tailswap_service.views.spreadsheet import changes_csv
 from tailswap_service.whatif.scenario import Scenario
 from tests.shared import CASES, SHARED, needs_shared
-from tests.views.samples import HOSTILE, mixed_scene, scrambled_scene
+from tests.views.samples import CAUTIOUS_PHRASES, HOSTILE, cautious_scene, mixed_scene, scrambled_scene
 
 # All that is left of a bar's look without its colours and its text.
 SHAPE = r"""bar => {
@@ -94,6 +94,12 @@ def test_the_cost_the_alternatives_and_the_table_are_there(show):
     with page.expect_download() as download:
         page.get_by_text("Download CSV").click()
     assert Path(download.value.path()).read_bytes() == changes_csv(scene.revision)
+
+
+def test_what_the_rules_and_the_budget_add_is_shown(show):
+    page = show(cautious_scene())
+    for phrase in (*CAUTIOUS_PHRASES, "its margin grew from 12 to 48 hours", "missed connections"):
+        expect(page.get_by_text(phrase)).to_be_visible()
 
 
 def test_users_text_stays_text(show):

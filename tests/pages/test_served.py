@@ -1,4 +1,5 @@
 import json
+import re
 import urllib.error
 import urllib.request
 from itertools import count
@@ -54,6 +55,28 @@ def test_open_pages_follow_the_events(page, service, code, send):
     expect(page.locator("#link")).to_have_text("Live", **SOON)
 
 
+def test_the_fleet_page_follows_the_events_in_the_zone_chosen(page, service, code, send):
+    airports = [{"airport": "HUB", "timezone": "Asia/Taipei"}]
+    send("schedule.published", shuttle(airports=airports, policy={"approval": "crew"}))
+    page.goto(f"{service.http}/airline?airline={code}")
+    page.get_by_label("Times in").select_option("HUB")
+    expect(page).to_have_url(re.compile("zone=HUB"))
+    page.get_by_role("link", name="Fleet plan").click()
+    expect(page.locator(".row.single")).to_have_count(3)
+
+    send("maintenance.expected", check())
+    expect(page.locator("#waiting")).to_contain_text(
+        "Wed 03 Mar 2027 15:00 to Wed 03 Mar 20:00 HUB time", **SOON
+    )
+    page.locator("#group").select_option("check")
+    send("crew.rejected", {"revision": 1, "restrictions": keep("CCC-2-8")})
+    expect(page.locator("#restrictions li")).to_have_text(["do not cancel CCC-2-8"], **SOON)
+    expect(page.locator(".row:visible .name b")).to_have_text(["T1"])
+    send("crew.accepted", {"revision": 2})
+    expect(page.locator("#waiting")).to_have_count(0, **SOON)
+    expect(page.locator(".lane .standing")).to_have_text("C1 at HUB")
+
+
 def test_an_old_revision_is_drawn_as_it_was(service, code, send):
     send("schedule.published", shuttle())
     send("maintenance.expected", check())
@@ -95,6 +118,9 @@ def test_a_mistaken_address_says_what_is_wrong_and_nothing_can_be_written(servic
         ("/airline", 400, "?airline=XX"),
         ("/airline?airline=a%7Db", 400, "?airline=XX"),
         (f"/revision?airline={code}&revision=two", 400, "must be a revision"),
+        (f"/fleet?airline={code}&zone=Mars", 400, "No time zone is known"),
+        (f"/fleet?airline={code}&from=soon", 400, "must be a date"),
+        (f"/airline?airline={code}&until=x", 400, "not a stream id"),
         (f"/revision?airline={code}&revision=7", 404, "no such revision"),
     ):
         reply = service.get(path)

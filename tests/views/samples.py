@@ -87,3 +87,31 @@ def scrambled_scene(scale):
             )
     outcome = outcome_of(airline, airline.published, after, check)
     return what_if(State("XX", airline, airline.published), outcome)
+
+
+def cautious_scene():
+    """The mixed revision, with all that the operating rules and a short budget can add to it."""
+    scene = mixed_scene()
+    search = {"method": "exact", "gap": 0.25, "margin_hours": 48, "out_of_work": True}
+    added = {
+        "cost": {"total": 4000, "lower_bound": 3000, "missed_connections": 2400, "tail_changes": 1600},
+        "search": search | {"bound_covers": "the plans within this window"},
+        "broken_connections": [
+            {"inbound": "late", "outbound": "swapped", "passengers": 12, "minutes": 25, "minutes_needed": 40}
+        ],
+        "close_limits": [
+            {"check": "C7", "tail": "T2", "unit": "minutes", "limit": 600, "used": 590, "used_before": 120}
+        ],
+        "crew_breaches": ["=crew K1 is not rated for LARGE"],
+    }
+    revision = Revision(**dict(scene.revision) | added)
+    return what_if(scene.before, scene.outcome.model_copy(update={"data": revision}))
+
+
+CAUTIOUS_PHRASES = (
+    "12 passengers from late to swapped: 25 min to change, and 40 min are needed",
+    "T2 flies 9 h 50 min of the 10 h left before check C7; it was 2 h",
+    "crew K1 is not rated for LARGE",
+    "The bound covers the plans within this window",
+    "Raise `effort` in the policy",
+)

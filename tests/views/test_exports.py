@@ -4,9 +4,9 @@ import io
 import pytest
 
 from tailswap_service.views.asm import asm_text
-from tailswap_service.views.spreadsheet import changes_csv
+from tailswap_service.views.spreadsheet import changes_csv, summary_csv
 from tests.core.desk import Desk, shuttle
-from tests.views.samples import mixed_scene
+from tests.views.samples import CAUTIOUS_PHRASES, cautious_scene, mixed_scene
 
 
 def actions(scene):
@@ -74,3 +74,13 @@ def test_minutes_given_back_stay_a_number():
 def test_users_text_never_becomes_a_formula(start):
     first = rows(mixed_scene(start))[0]
     assert (first["flight"], first["tail_before"]) == (f"'{start}XX1", f"'{start}T1")
+
+
+def test_the_summary_has_the_cost_the_bound_and_every_caution():
+    text = summary_csv(cautious_scene().revision).decode("utf-8-sig")
+    values = {(row["section"], row["item"]): row["value"] for row in csv.DictReader(io.StringIO(text))}
+    assert values["cost", "missed_connections"] == "2400.0"
+    assert (values["search", "margin_hours"], values["search", "out_of_work"]) == ("48.0", "1")
+    assert (values["broken_connection", "late swapped"], values["close_limit", "C7 minutes"]) == ("12", "10")
+    assert [phrase for phrase in CAUTIOUS_PHRASES if phrase not in text] == []
+    assert "\"'=crew K1" in text

@@ -3,10 +3,12 @@ import io
 from rich.console import Console
 
 from tailswap_schemas.decisions import Verdict
+from tailswap_schemas.policy import Policy
 from tailswap_schemas.revision import Cost, Counts, Option
-from tailswap_service.views.terminal import print_outcome
+from tailswap_service.views.clock import find_zone, times_in
+from tailswap_service.views.terminal import print_outcome, print_what_if
 from tests.core.desk import Desk, check, keep, shuttle
-from tests.views.samples import HOSTILE, mixed_scene, scrambled_scene
+from tests.views.samples import CAUTIOUS_PHRASES, HOSTILE, cautious_scene, mixed_scene, scrambled_scene
 
 
 def printed(outcome, width=120, encoding="utf-8"):
@@ -95,3 +97,37 @@ def test_every_kind_of_outcome_says_what_became_of_the_event():
     assert failed.data.reason in printed(failed)
     assert "rejected\n  data: not JSON" in printed(desk.send_raw(b"\xff"))
     assert "No changes are needed" in printed(desk.expect(check("C3", start=(1, 20), end=(1, 23))))
+    checkpoint = printed(desk.send("log.checkpoint", {}))
+    assert "Checkpoint for XX: nothing changes" in checkpoint
+    assert "Schedule accepted" not in checkpoint
+
+
+def test_what_the_rules_and_the_budget_add_is_shown():
+    text = printed(cautious_scene().outcome)
+    for phrase in (
+        *CAUTIOUS_PHRASES,
+        "missed connections 2,400; tail changes 1,600",
+        "3,000 (a gap of 25.0%)",
+    ):
+        assert phrase in text
+    assert "ran out" not in printed(mixed_scene().outcome)
+
+
+def test_a_what_if_says_when_its_margin_grew():
+    def tried(margin):
+        file = io.StringIO()
+        print_what_if(
+            cautious_scene().outcome, "the schedule", Policy(margin_hours=margin), Console(file=file)
+        )
+        return file.getvalue()
+
+    assert "its margin grew from 12 to 48 hours" in tried(12)
+    assert "margin" not in tried(48)
+
+
+def test_every_time_is_in_the_zone_asked_for():
+    with times_in(find_zone("TPE")):
+        text = printed(mixed_scene().outcome)
+    assert "Mon 01 Mar 2027 13:00 to Tue 02 Mar 08:00 TPE time" in text
+    assert "XX2 HKG-TPE Mon 01 Mar 17:00 delayed: +30 min, now 17:30" in " ".join(text.split())
+    assert "UTC" not in text

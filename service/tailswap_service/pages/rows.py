@@ -108,7 +108,11 @@ class Painter:
         ]
         after = None
         if tail in self._involved:
-            after = [*self._stays(tail, self._after[tail], self._standing[tail] + placed), *fixed, *self._checks(placed, "check", "Check")]
+            after = [
+                *self._stays(tail, self._after[tail], self._standing[tail] + placed),
+                *fixed,
+                *self._checks(placed, "check", "Check"),
+            ]
             after += self._legs(tail, revised=True)
         groups = {
             "proposal": after is not None,

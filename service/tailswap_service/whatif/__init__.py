@@ -14,10 +14,10 @@ from tailswap_schemas.tables import Schedule
 from tailswap_service.files.event import read_events
 from tailswap_service.files.policy import read_policy
 from tailswap_service.files.schedule import read_schedule
-from tailswap_service.whatif.scenario import Event, Scenario
+from tailswap_service.whatif.scenario import AIRLINE, Event, Scenario
 from tailswap_solver.problem import Problem
 
-__all__ = ["plan", "problem"]
+__all__ = ["AIRLINE", "Event", "Events", "plan", "problem"]
 
 Events = Event | Iterable[Event] | Path | str
 

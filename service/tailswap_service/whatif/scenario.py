@@ -31,7 +31,7 @@ from tailswap_service.text import printable
 from tailswap_solver.problem import Problem
 from tailswap_solver.work import WorkBudget
 
-WHAT_IF_AIRLINE = "WHATIF"
+AIRLINE = "WHATIF"
 """The airline's code in a what-if on a schedule."""
 
 Event = bytes | Mapping[str, Any] | Envelope
@@ -69,7 +69,7 @@ class Scenario:
     @property
     def plan_name(self) -> str:
         """The plan that the what-if revises, for a heading."""
-        if self.state.code == WHAT_IF_AIRLINE:
+        if self.state.code == AIRLINE:
             return "the schedule"
         revised = f" at revision {self.state.committed}" if self.state.committed else ""
         return f"the live plan of {self.state.code}{revised}"
@@ -152,7 +152,7 @@ def _published(schedule: Schedule, policy: Policy, time: datetime) -> State:
     # The rows are valid already, so they are not written to JSON and read back as a stream entry is.
     data = ScheduleData.model_construct(None, **dict(schedule), policy=policy)
     event = SchedulePublished(id="schedule", source="tailswap/plan", time=time, data=data)
-    state, entry = State.empty(WHAT_IF_AIRLINE), Entry("1-0", GENESIS, event, time=time)
+    state, entry = State.empty(AIRLINE), Entry("1-0", GENESIS, event, time=time)
     outcome = decide(state, entry)
     if isinstance(outcome.data, Refusal):
         raise UserError(printable(outcome.data.reason))

@@ -96,10 +96,9 @@ class Library:
 
     def find(self, number: int) -> RevisionPublished | None:
         """Revision numbers rise with stream ids, so it bisects the ids. It reads no schedule's tables."""
-        first = streams.first(self.client, self._key) if 0 < number <= self.state.revision else None
-        if first is None:
+        if not 0 < number <= self.state.revision:
             return None
-        low, high = _position(first.id), _position(self.state.stream_id)
+        low, high = 1, _position(self.state.stream_id)
         middle = high  # the latest revision is the one most asked for
         while low <= high:
             found = self._first_revision(middle, high) or self._last_revision(low, middle)
@@ -112,7 +111,9 @@ class Library:
             else:
                 high = _position(found.streamid) - 1
             middle = (low + high) // 2
-        restated = revision_in(self._read(first))
+        # An archived log begins with a checkpoint, which holds the proposal that was waiting then.
+        first = streams.first(self.client, self._key)
+        restated = revision_in(self._read(first)) if first else None
         return restated if restated and restated.data.revision == number else None
 
     @property
