@@ -10,8 +10,10 @@ from tailswap_service.errors import UserError
 STANDARD_OUTPUT = Path("-")
 
 
-def refuse_inputs(target: Path, inputs: Iterable[Path | None], flag: str = "--output") -> None:
-    """Raises UserError if the target is one of the inputs, or a table in an input's folder."""
+def check_target(target: Path, inputs: Iterable[Path | None], flag: str = "--output") -> None:
+    """Refuses, before a long solve, a file that has no folder, or is an input or one of an input's tables."""
+    if not target.parent.is_dir():
+        raise UserError(f"cannot write {target}: there is no folder {target.parent}")
     paths = [path for path in inputs if path and path != STANDARD_OUTPUT]
     tables = [table for path in paths for name in Schedule.model_fields for table in path.glob(f"{name}.*")]
     if any(target.resolve() == path.resolve() for path in paths + tables):

@@ -12,7 +12,7 @@ from tailswap_schemas.restrictions import Restriction
 from tailswap_service.audit.log import read_lines
 from tailswap_service.cli.logfile import open_log
 from tailswap_service.cli.long_solve import solve
-from tailswap_service.cli.output import STANDARD_OUTPUT, refuse_inputs, write
+from tailswap_service.cli.output import STANDARD_OUTPUT, check_target, write
 from tailswap_service.cli.reading import reads_files
 from tailswap_service.cli.restricting import takes_restrictions
 from tailswap_service.cli.what_if import WhatIf, asks_what_if
@@ -82,7 +82,7 @@ def command(
     """Draw a revision as one self-contained page: a what-if, or one from a log or a running service."""
     form = form or _SUFFIXES.get(output.suffix.lower() if output else "", "html")
     target = output or (_free_default() if form == "html" else STANDARD_OUTPUT)
-    refuse_inputs(target, (source, event, what_if.policy))
+    check_target(target, (source, event, what_if.policy))
     if event or (source and what_if.airline and _is_event_file(source)):
         if revision is not None:
             raise UserError("--revision picks from a log or a service; a what-if has only one")

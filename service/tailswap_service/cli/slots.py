@@ -13,7 +13,7 @@ import typer
 from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.tables import Schedule
 from tailswap_service.cli.long_solve import progress
-from tailswap_service.cli.output import refuse_inputs, write
+from tailswap_service.cli.output import check_target, write
 from tailswap_service.cli.reading import reads_files
 from tailswap_service.cli.restricting import takes_restrictions
 from tailswap_service.cli.what_if import EventArgument, FolderArgument, WhatIf, asks_what_if
@@ -83,7 +83,7 @@ def command(
     """Show what each start of a check would cost, at one station or several. Nothing is stored."""
     for flag, target in (("--output", output), ("--save", save)):
         if target:
-            refuse_inputs(target, (folder, event, what_if.policy), flag)
+            check_target(target, (folder, event, what_if.policy), flag)
     texts = {"--from": first, "--to": last, "--time": time}
     if tail is None and hours is None and time is None:
         scenario = what_if.from_files(folder, event, restrictions, reading)

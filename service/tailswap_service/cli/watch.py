@@ -1,4 +1,4 @@
-"""`tailswap watch`"""
+"""`tailswap watch`: an airline's outcomes, as they come."""
 
 import sys
 import time
@@ -11,12 +11,20 @@ from redis.exceptions import NoPermissionError
 
 from tailswap_schemas.follow import publication_of
 from tailswap_schemas.outcomes import Outcome, read_outcome
-from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
+from tailswap_service.cli.options import (
+    DataDirOption,
+    JsonOption,
+    OptionalAirlineOption,
+    RedisOption,
+    ZoneOption,
+)
+from tailswap_service.cli.zones import airline_zone
 from tailswap_service.errors import UserError
 from tailswap_service.store import streams
 from tailswap_service.store.connection import REDIS_ERRORS, session
 from tailswap_service.store.journal import read_state
 from tailswap_service.views.asm import asm_text
+from tailswap_service.views.clock import times_in
 from tailswap_service.views.terminal import print_outcome
 
 
@@ -31,6 +39,7 @@ def command(
     follow: Annotated[bool, typer.Option(help="Keep waiting for more.")] = True,
     as_json: JsonOption = False,
     asm: Annotated[bool, typer.Option("--asm", help="Print revisions as ASM-style text.")] = False,
+    zone: ZoneOption = None,
     redis: RedisOption = None,
     data_dir: DataDirOption = None,
 ) -> None:
@@ -38,14 +47,15 @@ def command(
     if as_json and asm:
         raise UserError("give --json or --asm, not both")
     with session(redis, data_dir) as client:
-        # One may watch for an airline whose schedule is still to come.
+        # An airline that does not exist yet can be followed: its outcomes appear once it is loaded.
         code = airline if airline and follow else streams.known_airline(client, airline)
         key = streams.out_key(code)
         start = streams.check_id(after) if after else _before_last(client, key, last)
         show = _print_json if as_json else _readably(_asm_printer(client, code) if asm else print_outcome)
-        for item in _follow(client, key, start) if follow else streams.entries(client, key, start):
-            show(item)
-            sys.stdout.flush()
+        with times_in(airline_zone(client, code, zone)):
+            for item in _follow(client, key, start) if follow else streams.entries(client, key, start):
+                show(item)
+                sys.stdout.flush()
 
 
 def _before_last(client: Redis, key: str, count: int) -> str:
@@ -54,7 +64,7 @@ def _before_last(client: Redis, key: str, count: int) -> str:
 
 
 def _follow(client: Redis, key: str, after: str) -> Iterator[streams.Item]:
-    """Rides out a restart or a failover of the server."""
+    """Waits while the server restarts or fails over, and then goes on from the same entry."""
     told = None
     while True:
         try:
@@ -89,7 +99,7 @@ def _readably(printer: Callable[[Outcome], None]) -> Callable[[streams.Item], No
 
 
 def _asm_printer(client: Redis, code: str) -> Callable[[Outcome], None]:
-    """A flight goes by its published day, so the schedule in force is followed too."""
+    """A message names a flight by its published day, so this keeps track of the schedule in force."""
     airline = read_state(client, code).airline
     schedule = airline.schedule if airline else None
 

@@ -18,14 +18,14 @@ Action = list[str]
 def asm_text(outcome: Outcome, schedule: Schedule | None = None) -> str:
     """Empty unless the outcome is a revision with changes.
 
-    A flight goes by the day on which its first leg was published to leave. Without the schedule,
-    each leg's own departure has to stand in for that.
+    A flight is named by the day on which its first leg was published to leave. Without the schedule,
+    each leg's own departure is used instead.
     """
     revision = outcome.data
     if not isinstance(revision, Revision) or not revision.changes:
         return ""
     legs = {leg.change.leg: leg for leg in changed_legs(revision.changes)}
-    # A rerouting speaks for the legs that it replaces or brings back.
+    # One RRT action covers a non-stop and the two legs that it replaces, so those get no action of their own.
     rerouted = {name for leg in legs.values() for name in _rerouted(leg.change, legs)}
     days = _flight_days(schedule) if schedule else {}
     actions = [

@@ -10,7 +10,7 @@ from tailswap_service.views.words import time_of_day
 
 @dataclass(frozen=True)
 class ChangedLeg:
-    """All the changes to one leg. They share the leg and its assignments, so `change` is any of them."""
+    """All the changes to one leg. They differ only in their kind, so `change` is any one of them."""
 
     change: Change
     kinds: tuple[ChangeKind, ...]
@@ -18,7 +18,7 @@ class ChangedLeg:
 
     @property
     def flown(self) -> Assignment:
-        """As it was to be flown; for a new leg, as it now is."""
+        """The tail and times before the revision; for a leg that the revision adds, those after it."""
         assignment = self.change.before or self.change.after
         assert assignment
         return assignment

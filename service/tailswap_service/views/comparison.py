@@ -1,4 +1,4 @@
-"""The table of models, in two parts as the paper has it, so that each fits a terminal."""
+"""The table of `tailswap compare`, in two parts (the plans, the search) so that each fits a terminal."""
 
 from collections.abc import Sequence
 

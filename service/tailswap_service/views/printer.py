@@ -23,7 +23,7 @@ class Printer:
         self._console.print(self.text(text, f"bold {colour}"), soft_wrap=True)
 
     def line(self, text: str, style: str = "") -> None:
-        # Left to the terminal to wrap, so that a reason can be searched for in a file.
+        # No line breaks are added, so that grep finds a whole reason in saved output.
         self._console.print(self.text(f"  {text}", style), soft_wrap=True)
 
     def lines(self, texts: Iterable[str], most: int | None = None) -> None:

@@ -82,6 +82,6 @@ def _assignment(flown: Assignment | None) -> tuple[str, ...]:
 
 def _as_text(text: str) -> str:
     text = printable(text)
-    # NFKC, as spreadsheets in East Asian locales take the full-width signs for the plain ones.
+    # Spreadsheets in East Asian locales also run a cell that begins with a full-width = or +.
     is_formula = unicodedata.normalize("NFKC", text).lstrip().startswith(FORMULA_STARTS)
     return f"'{text}" if is_formula else text
