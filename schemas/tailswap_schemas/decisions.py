@@ -1,6 +1,7 @@
 """The `data` of outcomes. Together they hold all that is needed to keep the plan, without the inputs."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
@@ -16,10 +17,14 @@ __all__ = [
     "CheckState",
     "CheckStatus",
     "Checkpoint",
+    "Choice",
     "Commitment",
+    "Correction",
     "Decision",
     "Failure",
+    "Lift",
     "PolicyInForce",
+    "PrunedFlying",
     "Publication",
     "Refusal",
     "Revision",
@@ -28,7 +33,7 @@ __all__ = [
 
 
 def _known_settings(value: Any) -> Any:
-    # A policy refuses unknown keys, yet a consumer must read the outcomes of a later release.
+    # A policy refuses unknown keys, but a consumer must be able to read the outcomes of a later release.
     if isinstance(value, dict):
         return {key: setting for key, setting in value.items() if key in Policy.model_fields}
     return value
@@ -36,6 +41,15 @@ def _known_settings(value: Any) -> Any:
 
 PolicyInForce = Annotated[Policy, BeforeValidator(_known_settings)]
 CheckStatus = Literal["committed", "proposed", "open", "failed", "cancelled"]
+
+
+class PrunedFlying(Record):
+    """What a check's tail flew from `counted_from` to `until`, on legs that the plan no longer holds."""
+
+    counted_from: Moment
+    until: Moment
+    minutes: int
+    cycles: int
 
 
 class CheckState(Record):
@@ -53,6 +67,7 @@ class CheckState(Record):
     window: Window | None = Field(None, description="Where revisions were made for it.")
     as_of: Instant | None = Field(None, description="Its last event's time; absent for a table's check.")
     reason: str | None = Field(None, description="Why it, or its last amendment, is not met.")
+    pruned: PrunedFlying | None = Field(None, description="Already subtracted from the request's limits.")
 
 
 class Publication(Record):
@@ -64,23 +79,74 @@ class Publication(Record):
     effective_from: Moment | None = None
     dropped: tuple[str, ...] = Field((), description="Checks that are over, or left the checks table.")
     notes: tuple[str, ...] = ()
+    policy_as_of: Instant | None = Field(None, description="The time of the event that set the policy.")
+    pruned_before: Moment | None = Field(None, description="Earlier legs were pruned from the schedule.")
 
 
-class Verdict(Record):
+class _Restricted(Record):
+    """Locks have a field of their own, because release 0.1.0's reader refuses them in `restrictions`."""
+
+    restrictions: tuple[Restriction, ...] = Field((), description="Every kind of restriction but the locks.")
+    locks: tuple[Restriction, ...] = Field((), description="The `lock_leg` and `lock_tail` restrictions.")
+
+    def under(self, restrictions: Sequence[Restriction]) -> Self:
+        """A copy that holds these restrictions, each in its proper field."""
+        locks = tuple(rule for rule in restrictions if rule.is_lock)
+        others = tuple(rule for rule in restrictions if not rule.is_lock)
+        return self.model_copy(update={"restrictions": others, "locks": locks})
+
+
+class Verdict(_Restricted):
+    """Crew scheduling's answer to a proposal, with the restrictions that it added."""
+
     revision: int
     accepted: bool
     by: str
     reasons: tuple[str, ...] = ()
-    restrictions: tuple[Restriction, ...] = ()
+
+    @property
+    def given(self) -> tuple[Restriction, ...]:
+        """The restrictions that it added, locks included."""
+        return (*self.restrictions, *self.locks)
 
 
-class Decision(Record):
+class _Signed(Record):
+    by: str
+    reasons: tuple[str, ...] = ()
+
+
+class Choice(_Signed):
+    """The revision and the alternative that a person chose."""
+
+    revision: int
+    alternative: int
+
+
+class Lift(_Signed):
+    """The restrictions that a person lifted, locks included."""
+
+    restrictions: tuple[Restriction, ...]
+
+
+class Correction(_Signed):
+    """An operator's correction of the present."""
+
+    was: Moment | None = Field(None, description="The present before the correction.")
+
+
+class Decision(_Restricted):
+    """Its `restrictions` and `locks` are those in force after it."""
+
     check_states: tuple[CheckState, ...] = Field(
         (), description="The checks whose state changed; with a publication, all of them."
     )
     supersedes: int | None = Field(None, description="The proposal that no longer awaits a verdict.")
     verdict: Verdict | None = Field(None, description="The verdict that led to this outcome.")
-    restrictions: tuple[Restriction, ...] = Field((), description="All that crew scheduling has forbidden.")
+
+    @property
+    def in_force(self) -> tuple[Restriction, ...]:
+        """All the restrictions in force, locks included."""
+        return (*self.restrictions, *self.locks)
 
 
 class Revision(Decision, Proposal):
@@ -90,8 +156,14 @@ class Revision(Decision, Proposal):
     round: int = Field(1, description="One more than the rejections since the last maintenance event.")
     requested: tuple[ExpectedCheck, ...] = Field((), description="The checks that it was asked to place.")
     released: tuple[CheckRow, ...] = Field((), description="The slots given up by amendment or cancellation.")
-    reopened: Window | None = Field(None, description="Where it could give back what those slots took.")
-    note: str | None = None
+    reopened: Window | None = Field(None, description="Where it could undo the changes made for those slots.")
+    note: str | None = Field(None, description="What a reader should know that the changes do not show.")
+    undoes: tuple[str, ...] = Field(
+        (), description="The legs on which it alters an earlier revision's change."
+    )
+    choice: Choice | None = Field(None, description="Present if a person chose this plan.")
+    lift: Lift | None = Field(None, description="Present if it answers `restrictions.lifted`.")
+    correction: Correction | None = Field(None, description="Present if it answers `present.corrected`.")
     publication: Publication | None = Field(None, description="In force at once, and before the rotations.")
 
 
@@ -123,9 +195,19 @@ class Commitment(Decision):
 
 class Failure(Decision):
     reason: str
-    gave_up: bool = Field(False, description="A crash or the safety time limit ended the search.")
+    gave_up: bool = Field(
+        False, description="The search ended early, so a plan may exist. The same event may be sent again."
+    )
+    out_of_work: bool = Field(
+        False,
+        description="It gave up because the policy's `effort` was spent, not by a crash or a time limit.",
+    )
 
 
 class Refusal(Record):
     reason: str
     repeats: str | None = Field(None, description="The stream id of the first event with this source and id.")
+    remembered: str | None = Field(
+        None,
+        description="A check whose cancellation is remembered, so that older events about it are ignored.",
+    )

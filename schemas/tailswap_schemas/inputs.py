@@ -27,26 +27,32 @@ from tailswap_schemas.tables import (
 __all__ = [
     "INPUT_TYPES",
     "Acceptance",
+    "AlternativeChoice",
+    "AlternativeChosen",
     "Cancellation",
     "CheckpointRequested",
     "CrewAccepted",
     "CrewRejected",
     "ExpectedCheck",
     "Input",
+    "Lifting",
     "MaintenanceCancelled",
     "MaintenanceExpected",
     "PolicyUpdated",
+    "PresentCorrected",
     "Reason",
     "Rejection",
+    "RestrictionsLifted",
     "ScheduleData",
     "SchedulePublished",
+    "Signed",
 ]
 
 Reason = Annotated[str, StringConstraints(max_length=5000)]
 
 
 def _rows(most: int) -> Any:
-    """Counted before any row is read. Only the first bad row is told, as all could outweigh the table."""
+    """A table's field. Only its first bad row is reported, as a report of all could outgrow the table."""
 
     def counted(rows: Any) -> Any:
         if isinstance(rows, list | tuple) and len(rows) > most:
@@ -96,7 +102,7 @@ class ScheduleData(Record):
 
 
 class ExpectedCheck(CheckRow):
-    """A check to plan for. Given `latest_start` it may begin as late as that, and lasts as long."""
+    """A check to plan for. With `latest_start`, it may start as late as that, at the same length."""
 
     latest_start: Moment | None = None
 
@@ -113,17 +119,22 @@ class Cancellation(Record):
     check: Name
 
 
-class Acceptance(Record):
-    revision: int = Field(ge=0, le=2**53)
-    by: Label | None = Field(None, description="Who gave the verdict; the event's source if absent.")
-    reasons: tuple[Reason, ...] = Field((), max_length=MAX_RESTRICTIONS, fail_fast=True)
+def _not_a_flag(value: Any) -> Any:
+    # pydantic would read true as 1.
+    if isinstance(value, bool):
+        raise ValueError("expected a whole number")
+    return value
 
-    @field_validator("revision", mode="before")
-    @classmethod
-    def _is_no_flag(cls, value: Any) -> Any:
-        if isinstance(value, bool):
-            raise ValueError("expected a revision's number")
-        return value
+
+_Number = Annotated[int, Field(ge=0, le=2**53), BeforeValidator(_not_a_flag)]
+_Restrictions = Annotated[tuple[Restriction, ...], Field(max_length=MAX_RESTRICTIONS, fail_fast=True)]
+
+
+class Signed(Record):
+    """Who made a decision, and why."""
+
+    by: Label | None = Field(None, description="Who decided; the event's source if absent.")
+    reasons: tuple[Reason, ...] = Field((), max_length=MAX_RESTRICTIONS, fail_fast=True)
 
     @field_validator("reasons", mode="before")
     @classmethod
@@ -131,8 +142,28 @@ class Acceptance(Record):
         return (value,) if isinstance(value, str) else value
 
 
+class Acceptance(Signed):
+    revision: _Number
+
+
 class Rejection(Acceptance):
-    restrictions: tuple[Restriction, ...] = Field((), max_length=MAX_RESTRICTIONS, fail_fast=True)
+    restrictions: _Restrictions = Field((), description="What later plans may not do, locks included.")
+
+
+class AlternativeChoice(Signed):
+    revision: _Number
+    alternative: _Number = Field(ge=1, description="1 is the first runner-up.")
+
+
+class Lifting(Signed):
+    restrictions: _Restrictions = ()
+    all: bool = Field(False, description="Lift every restriction in force.")
+
+    @model_validator(mode="after")
+    def _names_what_to_lift(self) -> Self:
+        if self.all == bool(self.restrictions):
+            raise ValueError("give either restrictions, or all: true")
+        return self
 
 
 class _Input(Envelope):
@@ -161,7 +192,7 @@ class MaintenanceExpected(_Input):
 
 
 class MaintenanceCancelled(_Input):
-    """Gives back what a check took. One that is under way ends now."""
+    """Cancels a check, and undoes the changes that were made for it. A check that is under way ends now."""
 
     type: Literal["maintenance.cancelled"] = "maintenance.cancelled"
     data: Cancellation
@@ -181,6 +212,27 @@ class CrewRejected(_Input):
     data: Rejection
 
 
+class AlternativeChosen(_Input):
+    """Puts one of a revision's alternatives in its place, as a new revision."""
+
+    type: Literal["alternative.chosen"] = "alternative.chosen"
+    data: AlternativeChoice
+
+
+class RestrictionsLifted(_Input):
+    """Ends restrictions that are in force, and plans again for the checks that are not settled."""
+
+    type: Literal["restrictions.lifted"] = "restrictions.lifted"
+    data: Lifting
+
+
+class PresentCorrected(_Input):
+    """Sets the airline's present to this event's `time`, even if that is earlier."""
+
+    type: Literal["present.corrected"] = "present.corrected"
+    data: Signed = Signed()
+
+
 class CheckpointRequested(_Input):
     """Asks for the whole state in one outcome, as `tailswap archive` does. Its time is not used."""
 
@@ -195,6 +247,9 @@ Input = (
     | MaintenanceCancelled
     | CrewAccepted
     | CrewRejected
+    | AlternativeChosen
+    | RestrictionsLifted
+    | PresentCorrected
     | CheckpointRequested
 )
 INPUT_TYPES: dict[str, type[Input]] = {model.model_fields["type"].default: model for model in get_args(Input)}

@@ -8,7 +8,7 @@ from pydantic import Field, TypeAdapter
 from tailswap_schemas import chain
 from tailswap_schemas.decisions import AcceptedSchedule, Commitment, Failure, PolicyInForce, Refusal, Revision
 from tailswap_schemas.envelope import Envelope
-from tailswap_schemas.fields import Instant
+from tailswap_schemas.fields import Instant, Moment
 
 __all__ = [
     "OUTCOME_TYPES",
@@ -33,9 +33,24 @@ class _Outcome(Envelope):
     streamid: str = Field(description="The stream id that the input and this outcome share.")
     productversion: str
     solverversion: str
+    libraryversions: str | None = Field(None, description="Of the libraries that can change a plan.")
+    rulesversion: int = Field(1, description="The rules that it was decided by; 1 in release 0.1.0.")
+    workshare: str | None = Field(
+        None, description="The share of the policy's `effort` that the search was allowed, if not 1."
+    )
+    presenttime: Moment | None = Field(None, description="The airline's present after this outcome.")
+    doubtedtime: Moment | None = Field(
+        None, description="A time far ahead of the present, which counts once a later event confirms it."
+    )
+    live: bool | None = Field(None, description="True while the airline's events keep to the real time.")
     inputhash: str = Field(description="The hash of the input's stream entry.")
     previoushash: str = Field(description="The `hash` of the outcome before; zeros for the first.")
     hash: str = Field("", description="The hash of this event's bytes, less this last member.")
+
+    @property
+    def work_share(self) -> float:
+        """`workshare` as a number. The attribute is text because CloudEvents has no type for fractions."""
+        return float(self.workshare or 1)
 
     def _body(self) -> bytes:
         return self.model_dump_json(exclude_none=True, exclude={"hash"}).encode()

@@ -2,9 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from tailswap_schemas.fields import Name, Record
+from tailswap_schemas.fields import Moment, Name, Record
 
 __all__ = ["Restriction"]
 
@@ -21,6 +21,14 @@ class Restriction(Record):
     origin: Name | None = None
     destination: Name | None = None
     tail: Name | None = None
+    until: Moment | None = Field(
+        None,
+        description="When it ends by itself. Without this it lasts until its leg has left or it is lifted.",
+    )
+
+    @property
+    def is_lock(self) -> bool:
+        return self.kind in ("lock_leg", "lock_tail")
 
     @model_validator(mode="after")
     def _names_its_subject(self) -> Self:

@@ -31,6 +31,23 @@ def story():
     return desk
 
 
+@cache
+def longer_story():
+    """The story, and then locks, a choice, a lift, a corrected present and a remembered cancellation."""
+    desk = story.__wrapped__()
+    desk.send("policy.updated", {"approval": "crew", "alternatives": 3}, at(0, 8))
+    desk.expect(check("C5", "T1", (3, 7), (3, 12), minutes_left=1200), at(0, 8))
+    locks = [{"kind": "lock_leg", "leg": "BBB-3-14"}, {"kind": "lock_leg", "leg": "BBB-3-16"}]
+    desk.reject(*locks, *keep("BBB-3-8"), time=at(0, 9))
+    desk.choose(1, at(0, 10), by="planner")
+    desk.send("log.checkpoint", {}, at(0, 10))
+    desk.lift(locks[0], time=at(0, 11))
+    desk.accept(at(0, 12))
+    desk.cancel("C9", at(0, 13))
+    desk.set_present(at(0, 12))
+    return desk
+
+
 if __name__ == "__main__":
     (STORED / f"{sys.argv[1]}.jsonl").write_bytes(story().export())
     (STORED / f"{sys.argv[1]}.snapshot").write_bytes(snapshot.dump(story().state))

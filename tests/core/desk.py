@@ -78,15 +78,23 @@ def event(kind, data, time=None, **envelope):
 class Desk:
     """After every event it asserts what must always hold: a valid plan, which a consumer holds too."""
 
-    def __init__(self, schedule=None, time=None, **policy):
+    def __init__(self, schedule=None, time=None, wall_clock=None, **policy):
+        """`wall_clock` is when events arrive. Without it their stream ids are 1-0, 2-0 and so on."""
         self.state, self.consumer, self.log = State.empty("XX"), Follower(), []
+        self.wall_clock = wall_clock
         if schedule:
             outcome = self.publish({**schedule, "policy": policy}, time)
             assert outcome.type == "schedule.accepted", outcome.data
 
+    def next_id(self):
+        number = self.state.entries + 1
+        if self.wall_clock is None:
+            return f"{number}-0"
+        return f"{int(datetime.fromisoformat(self.wall_clock).timestamp()) * 1000}-{number}"
+
     def send_raw(self, fields, crash=None):
         fields = {b"data": fields} if isinstance(fields, bytes) else fields
-        entry = read_entry(f"{self.state.entries + 1}-0", fields)
+        entry = read_entry(self.next_id(), fields)
         data = (give_up(self.state, entry, crash) if crash else decide(self.state, entry)).to_bytes()
         outcome = read_outcome(data)
         self.state = evolve(self.state, entry, outcome)
@@ -122,6 +130,17 @@ class Desk:
     def reject(self, *restrictions, time=None, **data):
         data = {"revision": self.state.revision, "restrictions": restrictions, **data}
         return self.send("crew.rejected", data, time)
+
+    def choose(self, alternative=1, time=None, **data):
+        data = {"revision": self.state.revision, "alternative": alternative, **data}
+        return self.send("alternative.chosen", data, time)
+
+    def lift(self, *restrictions, time=None):
+        data = {"restrictions": restrictions} if restrictions else {"all": True}
+        return self.send("restrictions.lifted", data, time)
+
+    def set_present(self, time):
+        return self.send("present.corrected", {}, time)
 
     def status(self, name="C1"):
         return self.state.checks[name].status

@@ -71,7 +71,7 @@ def test_each_rejection_yields_the_next_best_plan_under_all_restrictions_so_far(
     third = desk.reject(*keep("BBB-2-8", "BBB-2-10"))
     assert cancelled_by(third) == {"AAA-2-8", "AAA-2-10"}
     desk.accept()
-    assert desk.state.restrictions == ()
+    assert len(desk.state.restrictions) == 4
 
 
 def test_restrictions_that_leave_no_plan_are_named_and_the_check_stays_open(desk):
@@ -83,14 +83,15 @@ def test_restrictions_that_leave_no_plan_are_named_and_the_check_stays_open(desk
     assert [check.status for check in status(desk.state).open_checks] == ["open"]
 
 
-def test_an_open_check_holds_up_no_other_and_starts_afresh_when_announced_again(desk):
+def test_an_open_check_holds_up_no_other_and_is_planned_once_a_restriction_is_lifted(desk):
     desk.reject(*keep("AAA-2-8", "BBB-2-8", "CCC-2-8"))
     other = desk.expect(check("C2", "T2", (4, 7), (4, 12))).data
     assert [check.check for check in other.checks] == ["C2"]
     assert "C1" in other.note
     desk.accept()
     assert desk.status() == "open"
-    assert desk.expect(check()).data.restrictions == ()
+    assert desk.expect(check()).type == "revision.failed"
+    assert desk.lift(*keep("CCC-2-8")).data.status == "proposed"
     desk.accept()
     assert desk.status() == "committed"
 

@@ -174,9 +174,9 @@ def test_a_schedule_that_ignores_a_check_under_way_and_cannot_be_joined_on_is_re
     assert "check C1 is under way" in outcome.data.reason
 
 
-def test_a_mistyped_year_that_changes_nothing_does_not_end_all_planning():
+def test_a_mistyped_year_does_not_end_all_planning():
     desk = Desk(shuttle())
-    assert desk.expect(check("typo", start=(367, 7), end=(367, 12)), at(365)).type == "revision.published"
+    assert desk.expect(check("typo", start=(367, 7), end=(367, 12)), at(365)).type == "event.rejected"
     assert desk.expect(check()).data.rotations
 
 

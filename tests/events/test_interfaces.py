@@ -15,7 +15,7 @@ from tailswap_schemas.inputs import INPUT_TYPES
 from tailswap_schemas.outcomes import OUTCOME_TYPES, read_outcome
 from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.store import streams
-from tests.audit.story import story
+from tests.audit.story import longer_story
 from tests.core.desk import check, event, shuttle
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,9 +23,9 @@ ROOT = Path(__file__).resolve().parents[2]
 
 def events():
     """Every kind, as it is on the wire."""
-    inputs = (read_entry(entry.stream_id, entry.fields).event for entry in story().log[::2])
+    inputs = (read_entry(entry.stream_id, entry.fields).event for entry in longer_story().log[::2])
     found = [each.to_bytes() for each in inputs if each] + [
-        entry.fields[b"data"] for entry in story().log[1::2]
+        entry.fields[b"data"] for entry in longer_story().log[1::2]
     ]
     assert {json.loads(data)["type"] for data in found} == {*INPUT_TYPES, *OUTCOME_TYPES}
     return found
@@ -65,7 +65,7 @@ def test_an_event_written_by_the_cloudevents_sdk_is_read():
 
 
 def test_an_outcome_with_fields_of_a_later_release_is_read():
-    outcome = json.loads(story().log[1].fields[b"data"]) | {"later": 1}
+    outcome = json.loads(longer_story().log[1].fields[b"data"]) | {"later": 1}
     outcome["data"]["publication"]["policy"]["later"] = 1
     assert read_outcome(json.dumps(outcome)).data.publication.policy.approval == "auto"
     validator("schedule.accepted").validate(outcome)

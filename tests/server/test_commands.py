@@ -186,7 +186,7 @@ def test_an_export_restores_into_an_empty_server_byte_for_byte(on, service, clie
 
         xadd(empty, code, policy())
         assert "1 event not answered yet" in run(url, "status")
-        assert "Stored as" in run(url, "notify", *flags())
+        assert "Stored as" in run(url, "notify", *flags(), exit_code=3)
 
 
 def test_a_command_with_no_server_to_reach_says_so_without_a_traceback(tmp_path):

@@ -1,4 +1,4 @@
-"""The log's inputs decided again under another policy."""
+"""Decides the log's inputs again under another policy, and compares the costs."""
 
 from dataclasses import replace
 
@@ -14,6 +14,13 @@ from tailswap_service.core.evolve import evolve
 from tailswap_service.core.inputs.parse import Entry
 from tailswap_service.core.state import State
 
+_ABOUT_RECORDED_PLANS = (
+    inputs.CrewAccepted,
+    inputs.CrewRejected,
+    inputs.AlternativeChosen,
+    inputs.RestrictionsLifted,
+)
+
 
 class Result(Record):
     """`cost` and `counts` are of what the outcome committed, if it did."""
@@ -25,7 +32,7 @@ class Result(Record):
 
 
 class Comparison(Record):
-    """`what_if` is absent for a verdict."""
+    """`what_if` is absent for a verdict, a choice or a lift."""
 
     stream_id: str
     input: str
@@ -34,7 +41,7 @@ class Comparison(Record):
 
 
 class WhatIf:
-    """Revisions commit at once, and verdicts are left out: they were given on other plans."""
+    """Revisions commit at once. Verdicts, choices and lifts are left out, as they were about other plans."""
 
     def __init__(self, policy: Policy) -> None:
         self._policy = policy.model_copy(update={"approval": "auto"})
@@ -43,7 +50,7 @@ class WhatIf:
 
     def see(self, step: Step) -> None:
         state, entry, what_if = self._state or State.empty(step.before.code), step.entry, None
-        if not isinstance(entry.event, inputs.CrewAccepted | inputs.CrewRejected):
+        if not isinstance(entry.event, _ABOUT_RECORDED_PLANS):
             entry = self._under_policy(entry)
             outcome = decide(state, entry)
             self._state, what_if = evolve(state, entry, outcome), _result(state, outcome)

@@ -48,11 +48,14 @@ def _proved(state: State, entry: Entry, outcome: Outcome) -> tuple[State, list[s
         return evolve(state, entry, outcome), []
     if faults := list(soundness.answer_faults(entry, outcome)):
         return state, faults
-    state = prepared(state, outcome)
+    before, state = state, prepared(state, outcome)
     if faults := list(soundness.decision_faults(state, outcome)):
         return state, faults
     state = concluded(state, entry, outcome)
-    return state, list(soundness.state_faults(state, outcome))
+    return state, [
+        *soundness.state_faults(state, outcome),
+        *soundness.history_faults(before, entry, outcome, state),
+    ]
 
 
 class Difference(Record):

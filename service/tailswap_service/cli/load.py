@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 from pydantic import TypeAdapter, ValidationError
 
+from tailswap_schemas.catalog import from_departure
 from tailswap_schemas.fields import Moment
 from tailswap_schemas.tables import Schedule
 from tailswap_service.cli.options import AirlineOption, DataDirOption, JsonOption, RedisOption
@@ -72,9 +73,4 @@ def _tables(schedule: Schedule, effective_from: str | None) -> dict[str, Any]:
         start = TypeAdapter(Moment).validate_python(effective_from)
     except ValidationError as error:
         raise UserError(f"--from: {complaint(error.errors()[0])}") from None
-    past = {row.leg_id for row in schedule.flights if row.departure < start}
-    coming = {
-        "flights": tuple(row for row in schedule.flights if row.leg_id not in past),
-        "crews": tuple(row for row in schedule.crews if row.leg not in past),
-    }
-    return _tables(schedule.model_copy(update=coming), None) | {"effective_from": effective_from}
+    return _tables(from_departure(schedule, start), None) | {"effective_from": effective_from}

@@ -1,5 +1,7 @@
 """`tailswap notify`"""
 
+import re
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -41,6 +43,12 @@ def command(
     end_airport: Annotated[
         str | None, _flag("Where the tail is afterwards, as for a charter.", "CODE")
     ] = None,
+    minutes_left: Annotated[str | None, _flag("Block minutes that the tail may fly before it.", "N")] = None,
+    hours_left: Annotated[str | None, _flag("The same in hours, as 17:18 or 17.3.", "HOURS")] = None,
+    cycles_left: Annotated[str | None, _flag("Legs that the tail may fly before it.", "N")] = None,
+    counted_from: Annotated[
+        str | None, _flag("From when those limits count. By default, the event's time.", "TIME")
+    ] = None,
     cancel: Annotated[str | None, typer.Option(metavar="ID", help="Cancel this check instead.")] = None,
     time: TimeOption = None,
     redis: RedisOption = None,
@@ -53,7 +61,8 @@ def command(
 ) -> None:
     """Announce, amend or cancel a check, and show the revision."""
     flags = {"check": check, "tail": tail, "airport": airport, "start": start, "end": end}
-    flags |= {"latest_start": latest_start, "end_airport": end_airport}
+    flags |= {"latest_start": latest_start, "end_airport": end_airport, "counted_from": counted_from}
+    flags |= {"minutes_left": _minutes_left(minutes_left, hours_left), "cycles_left": cycles_left}
     given = {name: value for name, value in flags.items() if value is not None}
     if (file is not None) + (cancel is not None) + bool(given) != 1:
         raise UserError("give one of: --tail, --airport, --start and --end; a file of checks; --cancel ID")
@@ -67,6 +76,19 @@ def command(
         deliver(client, streams.known_airline(client, airline), events, wait, timeout, as_json)
 
 
+def _minutes_left(minutes: str | None, hours: str | None) -> str | None:
+    if hours is None:
+        return minutes
+    if minutes is not None:
+        raise UserError("give --minutes-left or --hours-left, not both")
+    if clock := re.fullmatch(r"([0-9]{1,6}):([0-5][0-9])", hours):
+        return str(60 * int(clock[1]) + int(clock[2]))
+    if re.fullmatch(r"[0-9]{1,6}(\.[0-9]{1,6})?", hours):
+        # Rounded down, so that the limit is never loosened.
+        return str(int(60 * Decimal(hours)))
+    raise UserError(f"--hours-left: expected hours such as 17:18 or 17.3, not {hours[:80]!r}")
+
+
 def _from_file(file: Path, time: str | None, reading: ReadOptions) -> list[bytes]:
     if file.suffix.lower() not in (".json", ".jsonl"):
         return [make_event("maintenance.expected", row, time) for row in read_checks(file, reading)]
@@ -78,7 +100,11 @@ def _from_file(file: Path, time: str | None, reading: ReadOptions) -> list[bytes
 def _from_flags(given: dict[str, str], reading: ReadOptions) -> dict[str, Any]:
     if missing := [f"--{name}" for name in ("tail", "airport", "start", "end") if name not in given]:
         raise UserError(f"a check also needs {', '.join(missing)}")
-    texts: dict[str, str] = {name: given[name] for name in ("start", "end", "latest_start") if name in given}
+    if "counted_from" in given and not given.keys() & {"minutes_left", "cycles_left"}:
+        raise UserError("--counted-from needs a limit: --minutes-left, --hours-left or --cycles-left")
+    texts: dict[str, str] = {
+        name: given[name] for name in ("start", "end", "latest_start", "counted_from") if name in given
+    }
     calendar, times = Calendar(texts.values(), reading, {}), {}
     for name, text in texts.items():
         airport = given.get("end_airport", given["airport"]) if name == "end" else given["airport"]

@@ -12,10 +12,13 @@ import typer
 from redis import Redis
 from redis.exceptions import NoPermissionError
 
-from tailswap_schemas.outcomes import EventIgnored, EventRejected, RevisionFailed, read_outcome
+from tailswap_schemas.outcomes import Outcome, read_outcome
+from tailswap_service.cli.effects import Effects
 from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.errors import UserError
 from tailswap_service.store import streams
+from tailswap_service.store.journal import read_state
+from tailswap_service.text import printable
 from tailswap_service.views.terminal import print_outcome
 
 TimeOption = Annotated[
@@ -32,11 +35,12 @@ TimeoutOption = Annotated[
 ]
 
 TIMEOUT = 600.0
+NOT_ANSWERED = 3
 _SOURCE = "tailswap-cli"
 
 
 def make_event(kind: str, data: Any, when: str | None) -> bytes:
-    """Refuses here what the service would reject unread, so that a slip leaves no entry in the log."""
+    """Raises `UserError` for an event that the service could not read, to keep a slip out of the log."""
     envelope = {"specversion": "1.0", "id": str(uuid.uuid4()), "source": _SOURCE, "type": kind}
     now = datetime.now(UTC).isoformat(timespec="seconds")
     try:
@@ -51,20 +55,32 @@ def make_event(kind: str, data: Any, when: str | None) -> bytes:
 def deliver(
     client: Redis, code: str, events: Sequence[bytes], wait: bool, timeout: float, as_json: bool
 ) -> None:
-    """Exits with 1 if any event did not have its effect."""
-    sent = [streams.send(client, code, event) for event in events]
-    succeeded = True
-    for stream_id in sent:
-        outcome = _outcome(client, code, stream_id, timeout) if wait else None
-        if outcome is not None:
-            succeeded &= _show(outcome, as_json)
+    """Sends the events and shows their outcomes.
+
+    Exits with 1 if an event did not have its effect, or if a check that it is about has no plan. Exits
+    with 3 if it was to wait for a plan, and no service is running.
+    """
+    sent = [(streams.send(client, code, event), event) for event in events]
+    effects, served, awaits_plan = Effects(), True, False
+    for stream_id, event in sent:
+        entry = read_entry(stream_id, {b"data": event})
+        answer = _outcome(client, code, stream_id, timeout) if wait and served else None
+        if answer is not None:
+            effects.add(entry.event, _shown(answer, as_json))
             continue
-        if wait:
+        if wait and served:
             print("No service is running; it will answer when it starts.", file=sys.stderr)
-            wait = False
+            served = False
+        awaits_plan |= wait and entry.type not in ("schedule.published", "policy.updated")
         print(orjson.dumps({"streamid": stream_id}).decode() if as_json else f"Stored as {stream_id}.")
-    if not succeeded:
+    if effects.has_repeats:
+        effects.update(read_state(client, code).checks.values())
+    for check in effects.unplanned():
+        print(printable(f"error: check {check.check} is not planned: {check.reason}"), file=sys.stderr)
+    if effects.failed or effects.unplanned():
         raise typer.Exit(1)
+    if awaits_plan:
+        raise typer.Exit(NOT_ANSWERED)
 
 
 def _outcome(client: Redis, code: str, stream_id: str, timeout: float) -> bytes | None:
@@ -88,13 +104,11 @@ def _is_served(client: Redis) -> bool:
         return True
 
 
-def _show(data: bytes, as_json: bool) -> bool:
+def _shown(data: bytes, as_json: bool) -> Outcome:
     outcome = read_outcome(data)
     if as_json:
         sys.stdout.buffer.write(data + b"\n")
         sys.stdout.buffer.flush()
     else:
         print_outcome(outcome)
-    if isinstance(outcome, EventIgnored):
-        return outcome.data.repeats is not None
-    return not isinstance(outcome, EventRejected | RevisionFailed)
+    return outcome

@@ -24,7 +24,7 @@ def command(
     redis: RedisOption = None,
     data_dir: DataDirOption = None,
 ) -> None:
-    """Show open checks and the proposal that waits for a verdict."""
+    """Show the present, the open checks, the waiting proposal and the restrictions in force."""
     with session(redis, data_dir) as client:
         every = [] if airline or plan or as_json else streams.airlines(client)
         for code in every or [streams.known_airline(client, airline)]:

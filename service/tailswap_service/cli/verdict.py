@@ -1,4 +1,4 @@
-"""What `accept` and `reject` share."""
+"""What the commands that record a person's decision share: who made it, why, and on which revision."""
 
 import getpass
 from typing import Annotated, Any
@@ -16,7 +16,7 @@ RevisionArgument = Annotated[
 ByOption = Annotated[
     str | None,
     typer.Option(
-        metavar="NAME", envvar="TAILSWAP_BY", help="Who gives the verdict. By default, your login name."
+        metavar="NAME", envvar="TAILSWAP_BY", help="Who decides, for the log. By default, your login name."
     ),
 ]
 ReasonOption = Annotated[list[str] | None, typer.Option("--reason", metavar="TEXT", help="May be repeated.")]
@@ -30,11 +30,15 @@ def verdict(
         if waiting is None:
             raise UserError(f"no proposal of airline {code} is waiting for a verdict")
         revision = waiting.revision
-    return {"revision": revision, "by": by or _login_name(), "reasons": reasons or []}
+    return {"revision": revision, **signed(by, reasons)}
+
+
+def signed(by: str | None, reasons: list[str] | None) -> dict[str, Any]:
+    return {"by": by or _login_name(), "reasons": reasons or []}
 
 
 def _login_name() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
-        raise UserError("the log records who gave a verdict: give --by NAME") from None
+        raise UserError("the log records who decided: give --by NAME") from None

@@ -11,6 +11,7 @@ from tailswap_schemas.follow import checkpoint_of, publication_of
 from tailswap_schemas.outcomes import Outcome
 from tailswap_service.core import snapshot
 from tailswap_service.core.refusals import IgnoredError
+from tailswap_service.core.rotations import differences
 from tailswap_service.core.state import State
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import apply_rotations
@@ -23,10 +24,9 @@ def restate(state: State) -> AcceptedSchedule:
         publication=Publication(
             schedule=state.airline.schedule,
             policy=state.policy,
-            kept=snapshot.differences(state.airline.published, state.plan),
+            kept=differences(state.airline.published, state.plan),
         ),
         check_states=tuple(state.checks.values()),
-        restrictions=state.restrictions,
         checkpoint=Checkpoint(
             entries=state.entries,
             revision=state.committed,
@@ -34,7 +34,7 @@ def restate(state: State) -> AcceptedSchedule:
             # The schedule and the plan are in the publication already.
             state=b64encode(snapshot.dump(replace(state, airline=None))).decode(),
         ),
-    )
+    ).under(state.restrictions)
 
 
 def state_before(outcome: Outcome) -> State:

@@ -4,16 +4,19 @@ import zlib
 from dataclasses import replace
 from typing import Literal
 
+from pydantic import Field
+
 from tailswap_schemas.decisions import CheckState, PolicyInForce, Revision
-from tailswap_schemas.fields import Record
+from tailswap_schemas.fields import Instant, Record
 from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Rotation
 from tailswap_schemas.tables import Schedule
 from tailswap_service.core.evolve import with_checks
 from tailswap_service.core.inputs.repeats import Seen
-from tailswap_service.core.state import State
+from tailswap_service.core.rotations import differences
+from tailswap_service.core.state import Offer, State
 from tailswap_solver.airline import Airline
-from tailswap_solver.plan import Plan, apply_rotations
+from tailswap_solver.plan import apply_rotations
 
 
 class SnapshotError(ValueError):
@@ -31,6 +34,14 @@ class _Plain(Record):
     revision: int
     committed: int
     clock: int | None = None
+    # A snapshot of release 0.1.0 has none of these.
+    offer: Offer | None = None
+    live: bool = False
+    doubted: int | None = None
+    policy_as_of: Instant | None = None
+    schedule_as_of: Instant | None = None
+    cancelled_as_of: dict[str, Instant] = Field(default_factory=dict)
+    pruned_before: Instant | None = None
     stream_id: str
     head: str
     entries: int
@@ -67,12 +78,3 @@ def load(data: bytes) -> State:
         airline = Airline(snapshot.schedule)
         state = replace(state, airline=airline, plan=apply_rotations(airline.published, snapshot.revised))
     return with_checks(state, snapshot.checks)
-
-
-def differences(published: Plan, plan: Plan) -> tuple[Rotation, ...]:
-    """The whole line of each tail that does not fly as published."""
-    return tuple(
-        Rotation(tail=tail, legs=tuple(leg.to_row() for leg in plan[tail]))
-        for tail, line in published.items()
-        if plan[tail] != line
-    )

@@ -1,4 +1,4 @@
-"""The state as people and late subscribers ask for it."""
+"""Two views of the state: a summary for people, and the whole plan for a consumer that starts late."""
 
 from pydantic import Field
 
@@ -6,8 +6,10 @@ from tailswap_schemas.decisions import CheckState, Revision
 from tailswap_schemas.fields import Moment, Record, from_minute
 from tailswap_schemas.follow import Lines
 from tailswap_schemas.policy import Policy
+from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Rotation
 from tailswap_schemas.tables import CheckRow
+from tailswap_service.core.restrictions import without_expired
 from tailswap_service.core.state import State
 
 
@@ -22,10 +24,12 @@ class _Position(Record):
 class Status(_Position):
     entries: int
     present: Moment | None = None
+    live: bool = Field(False, description="Whether the airline's events keep to the real time.")
     tails: int
     legs: int
     policy: Policy
     checks: tuple[CheckState, ...] = Field(description="All that are not cancelled, by start.")
+    restrictions: tuple[Restriction, ...] = Field((), description="All that are in force, locks included.")
 
     @property
     def open_checks(self) -> tuple[CheckState, ...]:
@@ -42,7 +46,7 @@ class CurrentPlan(_Position):
 
 
 def is_unmet(check: CheckState) -> bool:
-    """Whether the committed plan does not meet it as last announced."""
+    """Whether the committed plan fails to meet the check as it was last announced."""
     return check.status not in ("committed", "cancelled") or bool(check.reason)
 
 
@@ -62,6 +66,8 @@ def status(state: State) -> Status:
         **dict(_position(state)),
         entries=state.entries,
         present=None if state.clock is None else from_minute(state.clock),
+        live=state.live,
+        restrictions=without_expired(state).restrictions,
         tails=len(state.plan),
         legs=sum(map(len, state.plan.values())),
         policy=state.policy,

@@ -1,6 +1,7 @@
-"""An airline's checks and its waiting proposal, for a terminal."""
+"""An airline's present, checks, waiting proposal and restrictions, for a terminal."""
 
 from tailswap_schemas.decisions import CheckState
+from tailswap_schemas.restrictions import Restriction
 from tailswap_service.core.status import Status
 from tailswap_service.text import plural
 from tailswap_service.views import words
@@ -13,6 +14,9 @@ def print_status(now: Status, unanswered: int) -> None:
     revision = f"revision {now.revision} committed" if now.revision else "as published"
     out.heading(f"{now.airline}: {sizes}, {revision}" if now.tails else f"{now.airline}: no schedule yet")
     out.line(f"{plural(now.entries, 'event')} answered, up to stream id {now.stream_id}")
+    if now.present:
+        year = f"{now.present.year}, " + ("live" if now.live else "by the events' own times")
+        out.line(f"The present is {words.when(now.present)} UTC {year}")
     if unanswered > 0:
         out.line(f"{plural(unanswered, 'event')} not answered yet", "yellow")
     if now.waiting:
@@ -32,7 +36,14 @@ def print_status(now: Status, unanswered: int) -> None:
     out.table(("Check", "Status", "Tail", "Airport", "When"), [_row(check) for check in listed])
     if others := len(now.checks) - len(listed):
         out.line(f"and {plural(others, 'standing or past check')}; --json lists them", "dim")
+    if now.restrictions:
+        out.line(f"{plural(len(now.restrictions), 'restriction')} in force, which `tailswap lift` ends:")
+        out.lines(map(_restriction, now.restrictions))
     out.gap()
+
+
+def _restriction(rule: Restriction) -> str:
+    return f"  {rule}" + (f", until {words.when(rule.until)} UTC" if rule.until else "")
 
 
 def _is_announced_and_ahead(check: CheckState, now: Status) -> bool:

@@ -16,14 +16,15 @@ from tailswap_schemas.outcomes import Outcome
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.tables import Schedule
-from tailswap_service.core.checks import announce, approval, lifecycle
+from tailswap_service.core.checks import announce, lifecycle
 from tailswap_service.core.checks.planner import problem_of
 from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve, with_checks
 from tailswap_service.core.inputs.parse import Entry, read_entry
 from tailswap_service.core.inputs.repeats import Seen
-from tailswap_service.core.present import present
+from tailswap_service.core.present import for_what_if, present
 from tailswap_service.core.refusals import IgnoredError, RejectedError
+from tailswap_service.core.restrictions import imposed
 from tailswap_service.core.state import State
 from tailswap_service.errors import UserError
 from tailswap_service.files.bulk import collector_paused
@@ -82,7 +83,7 @@ class Scenario:
         added = tuple(restrictions)
         for restriction in added:
             try:
-                approval._check_names(self.state, (restriction,))
+                imposed(self.state, (restriction,))
             except RejectedError as error:
                 cause = str(error).partition(": ")[2]
                 raise UserError(printable(f'the restriction "{restriction}": {cause}')) from None
@@ -93,7 +94,7 @@ class Scenario:
         self, on_stage: Callable[[str], None] | None = None, budget: WorkBudget | None = None
     ) -> Outcome:
         """The outcome of the last event, or of the first one that is refused."""
-        state = self.state
+        state = for_what_if(self.state, self.entries[-1].time or _UNDATED)
         for entry in self.entries[:-1]:
             try:
                 state = _announce(state, entry)

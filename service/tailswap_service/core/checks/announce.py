@@ -6,35 +6,74 @@ from datetime import datetime
 from tailswap_schemas.decisions import CheckState, Failure, Revision
 from tailswap_schemas.fields import minute_text, to_minute
 from tailswap_schemas.inputs import MaintenanceCancelled, MaintenanceExpected
+from tailswap_schemas.revision import Option
 from tailswap_schemas.suggest import did_you_mean
+from tailswap_service.core import limits, offers
 from tailswap_service.core.checks import lifecycle
+from tailswap_service.core.checks.choose import faults_of
 from tailswap_service.core.checks.lifecycle import changed
 from tailswap_service.core.checks.planner import Planning, Solve
 from tailswap_service.core.evolve import with_checks
-from tailswap_service.core.present import present, present_within
+from tailswap_service.core.present import present
 from tailswap_service.core.refusals import IgnoredError, RejectedError
+from tailswap_service.core.restrictions import mention
+from tailswap_service.core.rotations import departed_change
 from tailswap_service.core.state import State
 
 NO_SCHEDULE = "no schedule has been published for airline {}: send schedule.published (`tailswap load`) first"
 
-
-def expect(state: State, event: MaintenanceExpected, solve: Solve) -> Revision | Failure:
-    now = present(state, event.time)
-    return _plan_for(state, announced(state, event), now, solve)
+MaintenanceEvent = MaintenanceExpected | MaintenanceCancelled
 
 
-def announced(state: State, event: MaintenanceExpected) -> CheckState:
-    """The check as the event would have it."""
-    request, now = event.data, present(state, event.time)
+def plan_for(state: State, event: MaintenanceEvent, now: int, solve: Solve) -> Revision | Failure:
+    """One revision for the event's check and for all the others that are not settled."""
+    check = announced(state, event, now)
+    asked = replace(with_checks(state, [check]), refused=())
+    planning = Planning(asked, now, solve, draft=_draft(state, check, now))
+    if revision := planning.revision(check.check):
+        return revision
+    return failure(state, check, planning.unmet[check.check] + mention(state.restrictions))
+
+
+def announced(state: State, event: MaintenanceEvent, now: int | None = None) -> CheckState:
+    """The event's check, waiting for a plan. Raises `RefusedError` if the event cannot apply."""
+    now = now or present(state, event.time)
+    if isinstance(event, MaintenanceCancelled):
+        return _cancelled(state, event, now)
+    return _expected(state, event, now)
+
+
+def failure(state: State, check: CheckState, reason: str) -> Failure:
+    """If an amendment or a cancellation fails, the check and any waiting proposal stay as they were."""
+    known = state.checks.get(check.check)
+    if known and (known.held or known.status in ("proposed", "open")):
+        what = "its cancellation" if check.cancelled else "its last amendment"
+        failed = changed(known, reason=f"{what} failed: {reason}")
+    else:
+        failed = changed(check, status="failed", reason=reason)
+    return Failure(reason=reason, check_states=(failed,)).under(state.restrictions)
+
+
+def _expected(state: State, event: MaintenanceExpected, now: int) -> CheckState:
     if state.airline is None:
         raise RejectedError(NO_SCHEDULE.format(state.code))
-    known = state.checks.get(request.check)
-    _ignore_if_older(known, event.time)
-    if unknown := lifecycle.unknown_name(state.airline, request):
+    if unknown := lifecycle.unknown_name(state.airline, event.data):
         raise RejectedError(f"data.{unknown}")
+    known = state.checks.get(event.data.check)
+    request = limits.counted_from_event(event.data, event.time)
+    pruned = limits.pruned_flying(request, known)
+    request = limits.less(request, pruned)
+    if why := limits.uncountable(request, state.pruned_before):
+        raise RejectedError(f"data.counted_from: {why}")
     held, window = (known.held, known.window) if known else (None, None)
     check = CheckState(
-        check=request.check, status="proposed", request=request, held=held, window=window, as_of=event.time
+        check=request.check,
+        status="proposed",
+        request=request,
+        held=held,
+        window=window,
+        as_of=event.time,
+        pruned=pruned,
     )
     if held and lifecycle.undoes_a_journey(check, now):
         raise RejectedError(
@@ -47,53 +86,46 @@ def announced(state: State, event: MaintenanceExpected) -> CheckState:
     return check
 
 
-def cancel(state: State, event: MaintenanceCancelled, solve: Solve) -> Revision | Failure:
-    name, now = event.data.check, present(state, event.time)
-    if state.airline is None:
-        raise RejectedError(NO_SCHEDULE.format(state.code))
+def _cancelled(state: State, event: MaintenanceCancelled, now: int) -> CheckState:
+    name = event.data.check
     known = state.checks.get(name)
     if known is None:
-        raise RejectedError(f"data.check: unknown check {name}{did_you_mean(name, state.checks)}")
-    _ignore_if_older(known, event.time)
+        # The cancellation may have overtaken the check's announcement.
+        raise RejectedError(
+            f"data.check: there is nothing to cancel yet, though an older announcement that arrives later "
+            f"will be ignored: unknown check {name}{did_you_mean(name, state.checks)}",
+            remembered=name,
+        )
     if known.status == "cancelled":
-        raise IgnoredError(f"check {name} is already cancelled")
-    if known.held is None:
-        now = present_within(state, event.time) or min(now, to_minute(known.request.start))
-    elif lifecycle.is_over(known.held, now):
+        raise IgnoredError(f"check {name} is already cancelled", remembered=name)
+    if known.held and lifecycle.is_over(known.held, now):
         end = minute_text(to_minute(known.held.end))
         raise RejectedError(
             f"data.check: {name} ended at {end}, so it cannot be cancelled: {_present(now, event.time)}"
         )
-    check = changed(known, status="proposed", cancelled=True, as_of=event.time, reason=None)
-    return _plan_for(state, check, now, solve)
-
-
-def _ignore_if_older(known: CheckState | None, time: datetime) -> None:
-    if known and known.as_of and time < known.as_of:
-        raise IgnoredError(
-            f"the event, of {time.isoformat()}, is older than the last word on check {known.check}, "
-            f"of {known.as_of.isoformat()}"
-        )
+    return changed(known, status="proposed", cancelled=True, as_of=event.time, reason=None)
 
 
 def _present(now: int, time: datetime) -> str:
-    whose = "the event's time" if now == to_minute(time) else "an earlier event's time"
-    return f"the present is {minute_text(now)}, {whose}"
+    if now == to_minute(time):
+        return f"the present is {minute_text(now)}, the event's time"
+    return (
+        f"the present is {minute_text(now)}, the time of an earlier event; "
+        "if that was wrong, run `tailswap set-present`"
+    )
 
 
-def _plan_for(state: State, check: CheckState, now: int, solve: Solve) -> Revision | Failure:
-    known = state.checks.get(check.check)
-    # Announcing an open check again is the way out of restrictions that no plan can meet.
-    restrictions = () if known and known.status == "open" else state.restrictions
-    asked = replace(with_checks(state, [check]), restrictions=restrictions, refused=())
-    planning = Planning(asked, now, solve)
-    return planning.revision(check.check) or failure(state, check, planning.unmet[check.check])
+def _draft(state: State, check: CheckState, now: int) -> Option | None:
+    """The waiting proposal, if the solver may keep it and plan this check on top of it.
 
-
-def failure(state: State, check: CheckState, reason: str) -> Failure:
-    """A failed amendment leaves the check, and any waiting proposal, as they were."""
-    known = state.checks.get(check.check)
-    if known and (known.held or known.status in ("proposed", "open")):
-        what = "its cancellation" if check.cancelled else "its last amendment"
-        return Failure(reason=reason, check_states=(changed(known, reason=f"{what} failed: {reason}"),))
-    return Failure(reason=reason, check_states=(changed(check, status="failed", reason=reason),))
+    It may not if the event amends one of the proposal's own checks, if a leg that the proposal changes has
+    left, or if the policy has since ruled the proposal out.
+    """
+    waiting, offer = state.waiting, offers.current(state)
+    if not (waiting and offer) or any(
+        row.check == check.check for row in (*waiting.requested, *waiting.released)
+    ):
+        return None
+    if departed_change(waiting.changes, now) or faults_of(state, offer, offer.solved):
+        return None
+    return offers.options_of(waiting)[0]

@@ -48,17 +48,18 @@ def is_under_way(slot: CheckRow, now: int) -> bool:
 
 
 def moves_tail(slot: CheckRow) -> bool:
-    """Such an absence is a link in its tail's line, which does not connect without it."""
+    """Whether it ends at another airport, as a charter may. The tail's line does not connect without it."""
     return slot.end_airport not in (None, slot.airport)
 
 
 def satisfies(slot: CheckRow, request: ExpectedCheck) -> bool:
+    """Whether the slot is the check asked for, at one of the starts that the request allows."""
     asked, held = as_check(request), Check.from_row(slot)
     return asked.start <= held.start <= asked.deadline and asked.starting_at(held.start) == held
 
 
 def unknown_name(airline: Airline, request: ExpectedCheck) -> str | None:
-    """The field that the schedule has no meaning for, and why."""
+    """A message that names the tail or the airport that the schedule does not know, if there is one."""
     if request.tail not in airline.fleet_of:
         hint = did_you_mean(request.tail, airline.fleet_of)
         return f"tail: unknown tail {request.tail}, which is not in the schedule{hint}"
@@ -70,7 +71,7 @@ def unknown_name(airline: Airline, request: ExpectedCheck) -> str | None:
 
 
 def demand(check: CheckState, now: int) -> Demand | None:
-    """None if it is too late to plan for the check."""
+    """What the check asks of the solver. None if it is too late to plan for it."""
     request, held = check.request, check.held
     begun = held if held and is_under_way(held, now) else None
     if check.cancelled:
@@ -81,11 +82,12 @@ def demand(check: CheckState, now: int) -> Demand | None:
         if request.latest_start and request.start <= begun.start <= request.latest_start:
             request = as_request(as_check(request).starting_at(to_minute(begun.start)).to_row())
         if latest_end(request) <= now:
-            # Word of an early finish comes after the fact.
+            # An early finish is reported afterwards, and the tail is free only from now.
             return Demand(check, _ending(request, now), held)
     if latest_end(request) <= now or undoes_a_journey(check, now):
         return None
     unchanged = held and as_check(request) == Check.from_row(held)
+    # The id of a check that is over may be used again for the next one, which frees nothing.
     next_time = held and is_over(held, now) and held.end <= request.start and not moves_tail(held)
     return Demand(check, request, None if unchanged or next_time else held)
 
@@ -108,7 +110,7 @@ def lapsed(check: CheckState, now: int) -> CheckState:
 
 
 def committed(state: State, revision: Revision) -> tuple[CheckState, ...]:
-    """The checks that change as the revision, made for those now `proposed`, becomes the plan."""
+    """The checks whose state changes when this revision, made for the `proposed` ones, is committed."""
     return tuple(_committed(state, revision))
 
 
@@ -135,7 +137,11 @@ def _window_after(check: CheckState, revision: Revision) -> Window | None:
 
 
 def _shared_window(window: Window | None, revision: Revision) -> Window | None:
-    """What a giving back leaves in its window may be there for a neighbour, which must reopen it in turn."""
+    """Widens another check's window to include that of a revision which frees a slot, if the two overlap.
+
+    For example, a ferry made for check A may also bring a tail to check B. Cancelling A then leaves the
+    ferry in place. Cancelling B later must reopen A's window too, or the ferry would stay for ever.
+    """
     if not window or window.end < revision.window.start or revision.window.end < window.start:
         return None
     wider = joined([window, revision.window])

@@ -1,4 +1,4 @@
-"""One revision for all the checks that are not settled."""
+"""Makes one revision for all the checks that are not settled."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,18 +8,21 @@ from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.inputs import ExpectedCheck
 from tailswap_schemas.limits import MAX_ALTERNATIVES
 from tailswap_schemas.restrictions import Restriction
-from tailswap_schemas.revision import Proposal, Search, Window
+from tailswap_schemas.revision import Option, Proposal, Search, Window
 from tailswap_schemas.tables import CheckRow
+from tailswap_service.core import offers
 from tailswap_service.core.checks import lifecycle
 from tailswap_service.core.checks.lifecycle import Demand, changed
+from tailswap_service.core.checks.notes import with_undone
 from tailswap_service.core.evolve import fingerprint, with_checks
 from tailswap_service.core.inputs.messages import listed
 from tailswap_service.core.state import State
 from tailswap_solver.plan import Check, Span
-from tailswap_solver.problem import NoPlanError, Problem
-from tailswap_solver.revise import gap_between
+from tailswap_solver.problem import NoPlanError, OutOfWorkError, Problem
 
 Solve = Callable[[Problem], Proposal]
+
+_ALL_REFUSED = "every plan found is one that crew scheduling has rejected"
 
 
 def problem_of(
@@ -30,7 +33,7 @@ def problem_of(
     reopened: Window | None,
     restrictions: tuple[Restriction, ...],
 ) -> Problem:
-    """A published revision names all of these, so an audit can pose the same problem."""
+    """The solver's problem. A revision records all the arguments, so that an audit can pose it again."""
     assert state.airline
     moving = {row.check for row in (*requested, *released)}
     return Problem(
@@ -48,16 +51,18 @@ def problem_of(
 
 @dataclass
 class Planning:
-    """Plans for the state's `proposed` and `open` checks, or as many as it can, the earlier ones first.
+    """Plans for the state's `proposed` and `open` checks, or for as many as it can, the earlier ones first.
 
-    unmet: after `revision`, why each check that it left out could not be planned for.
+    draft: a proposal that the solver keeps for the checks that it meets.
+    unmet: after `revision`, the reason why each check that it left out could not be planned for.
     """
 
     state: State
     now: int
     solve: Solve
+    draft: Option | None = None
     unmet: dict[str, str] = field(default_factory=dict)
-    _answers: dict[tuple[str, ...], Revision | str] = field(default_factory=dict)
+    _answers: dict[tuple[str, ...], Revision | NoPlanError] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         unsettled = [check for check in self.state.checks.values() if check.status in ("proposed", "open")]
@@ -67,18 +72,32 @@ class Planning:
         self._lapsed = [lifecycle.lapsed(check, self.now) for check, demand in demands if not demand]
 
     def revision(self, subject: str | None = None) -> Revision | None:
-        """None if no check can be planned for, or if `subject`, the last to be proposed, cannot."""
-        chosen = self._longest_start()
+        """None if no check can be planned for, or if `subject`, the last one proposed, cannot.
+
+        Raises `OutOfWorkError` if the work runs out before `subject` has a plan.
+        """
+        chosen = self._first_together()
         for demand in self._demands[len(chosen) :]:
             answer = self._answer([*chosen, demand])
             if isinstance(answer, Revision):
                 chosen.append(demand)
                 continue
-            self.unmet[demand.check.check] = answer
+            self.unmet[demand.check.check] = str(answer)
             if demand.check.check == subject:
+                self.raise_if_out_of_work()
                 return None
-        draft = self._answer(chosen) if chosen else None
-        return self._published(draft, chosen) if isinstance(draft, Revision) else None
+        found = self._answer(chosen) if chosen else None
+        return self._published(found, chosen) if isinstance(found, Revision) else None
+
+    def without_changes(self) -> Revision:
+        """After `revision` has found none: a revision that only records which checks are left out."""
+        return self._published(self._solved([]), [])
+
+    def raise_if_out_of_work(self) -> None:
+        """A search that ran out of work proves nothing, so its failure must not be reported as final."""
+        for answer in self._answers.values():
+            if isinstance(answer, OutOfWorkError):
+                raise answer
 
     def left_out(self) -> tuple[CheckState, ...]:
         opened = (
@@ -89,24 +108,28 @@ class Planning:
     def reason(self) -> str:
         return listed([f"check {check.check}: {check.reason}" for check in self.left_out()])
 
-    def _longest_start(self) -> list[Demand]:
-        """All the checks; else the proposed ones; else those but the newest. It spares a solve for each."""
+    def _first_together(self) -> list[Demand]:
+        """Saves a solve for each check, by trying the groups that usually have a plan.
+
+        The proposed checks go first, so that an open check with no plan cannot use up the event's work.
+        If they fail, the open ones may help (a cancellation frees a bay), or the newest may be the cause.
+        """
         proposed = sum(demand.check.status == "proposed" for demand in self._demands)
-        for count in (len(self._demands), proposed, proposed - 1):
+        for count in (proposed, len(self._demands), proposed - 1):
             if count > 0 and isinstance(self._answer(self._demands[:count]), Revision):
                 return self._demands[:count]
         return []
 
-    def _answer(self, demands: list[Demand]) -> Revision | str:
+    def _answer(self, demands: list[Demand]) -> Revision | NoPlanError:
         names = tuple(demand.check.check for demand in demands)
         if names not in self._answers:
             try:
-                self._answers[names] = self._draft(demands)
+                self._answers[names] = self._solved(demands)
             except NoPlanError as error:
-                self._answers[names] = str(error)
+                self._answers[names] = error.with_traceback(None)
         return self._answers[names]
 
-    def _draft(self, demands: list[Demand]) -> Revision:
+    def _solved(self, demands: list[Demand]) -> Revision:
         state, present = self.state, from_minute(self.now)
         assert state.airline
         requested = tuple(demand.requested for demand in demands if demand.requested)
@@ -117,52 +140,55 @@ class Planning:
         reopened = None
         if any(demand.released and demand.check.window for demand in demands):
             reopened = lifecycle.joined([d.check.window or d.released for d in demands if d.released])
-        if requested or released:
-            problem = problem_of(state, self.now, requested, released, reopened, state.restrictions)
-            proposal = self._best_not_refused(problem)
-        else:
-            proposal = Proposal(
-                window=Window(start=present, end=present), search=Search(method=state.policy.method)
-            )
-        return Revision(
-            **dict(proposal),
+        revision = Revision(
             revision=state.revision + 1,
             status="proposed" if state.policy.approval == "crew" and (requested or released) else "committed",
             present=present,
+            window=Window(start=present, end=present),
+            search=Search(method=state.policy.method),
             requested=requested,
             released=released,
             reopened=reopened,
-            restrictions=state.restrictions,
             supersedes=state.waiting.revision if state.waiting else None,
-        )
+        ).under(state.restrictions)
+        if not (requested or released):
+            return revision
+        problem = problem_of(state, self.now, requested, released, reopened, state.restrictions)
+        return self._best_not_refused(revision, replace(problem, draft=self._draft_for(demands)))
 
-    def _best_not_refused(self, problem: Problem) -> Proposal:
-        """A rejection whose restrictions do not rule its plan out still asks for another."""
+    def _draft_for(self, demands: list[Demand]) -> Option | None:
+        """The draft's changes are of use only if all the checks that they were made for are asked for."""
+        waiting, asked = self.state.waiting, {demand.check.check for demand in demands}
+        drafted = {row.check for row in (*waiting.requested, *waiting.released)} if waiting else set()
+        return self.draft if drafted <= asked else None
+
+    def _best_not_refused(self, revision: Revision, problem: Problem) -> Revision:
+        """Fills in the revision. A rejected plan is not offered again, even if no restriction forbids it."""
         refused, policy = self.state.refused, problem.policy
         best = self.solve(problem)
-        if not refused or fingerprint(best) not in refused:
-            return best
+        if fingerprint(best) not in refused:
+            return revision.model_copy(update=dict(best))
         wider = policy.model_copy(
             update={"alternatives": min(MAX_ALTERNATIVES, len(refused) + policy.alternatives)}
         )
-        found = self.solve(replace(problem, policy=wider))
-        fresh = [option for option in (found, *found.alternatives) if fingerprint(option) not in refused]
-        if not fresh:
-            raise NoPlanError("every plan found is one that crew scheduling has rejected")
-        cost = fresh[0].cost
-        gap = gap_between(cost.total, cost.lower_bound)
-        search = found.search.model_copy(update={"gap": gap})
-        rest = tuple(fresh[1 : policy.alternatives])
-        return found.model_copy(update={**dict(fresh[0]), "search": search, "alternatives": rest})
+        found = revision.model_copy(update=dict(self.solve(replace(problem, policy=wider))))
+        fresh = [option for option in offers.options_of(found) if fingerprint(option) not in refused]
+        if fresh:
+            return offers.with_options(found, fresh[: policy.alternatives])
+        if found.search.out_of_work:
+            raise OutOfWorkError(f"{_ALL_REFUSED}, and the work ran out; a higher `effort` may find another")
+        raise NoPlanError(_ALL_REFUSED)
 
-    def _published(self, draft: Revision, chosen: list[Demand]) -> Revision:
+    def _published(self, revision: Revision, chosen: list[Demand]) -> Revision:
+        assert self.state.airline
         proposed = (
             changed(check, status="proposed", reason=None) if check.status == "open" else check
             for check, _, _ in chosen
         )
         states = {check.check: check for check in (*self.left_out(), *proposed)}
-        if draft.status == "committed":
-            settled = lifecycle.committed(with_checks(self.state, states.values()), draft)
+        if revision.status == "committed":
+            settled = lifecycle.committed(with_checks(self.state, states.values()), revision)
             states |= {check.check: check for check in settled}
         note = f"not covered: {self.reason()}" if self.left_out() else None
-        return draft.model_copy(update={"check_states": tuple(states.values()), "note": note})
+        revision = revision.model_copy(update={"check_states": tuple(states.values()), "note": note})
+        return with_undone(self.state.airline, revision)

@@ -1,1 +1,5 @@
-"""From a stream entry to an input event. Start with `parse`."""
+"""Turns a stream entry into an input event.
+
+Start with `parse`. `cloudevents` knows the forms that an event may take, `messages` words what is wrong
+with one, and `repeats` remembers the ids already answered.
+"""

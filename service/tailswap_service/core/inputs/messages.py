@@ -56,7 +56,7 @@ def _key(name: str) -> str:
 
 
 def near_miss(annotation: Any, value: Any, place: str) -> str | None:
-    """Names an unknown key that looks like a field left out, whose meaning would be silently lost."""
+    """Finds an unknown key that looks like a misspelt field, such as `latestStart`, and must not be lost."""
     model = _model_in(annotation)
     if model is None:
         return None

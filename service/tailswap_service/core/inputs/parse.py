@@ -1,4 +1,4 @@
-"""From a stream entry's bytes to an input event, or to the reason why it is none."""
+"""Reads a stream entry as an input event, or finds the reason why it is not one."""
 
 from base64 import b64encode
 from codecs import BOM_UTF8
@@ -17,6 +17,7 @@ from tailswap_schemas.envelope import FORMAT_VERSION, Label
 from tailswap_schemas.fields import Instant
 from tailswap_schemas.inputs import INPUT_TYPES, Input
 from tailswap_schemas.suggest import did_you_mean
+from tailswap_service.core.inputs import cloudevents
 from tailswap_service.core.inputs.messages import explain, near_miss, quoted
 
 _LABEL: TypeAdapter[str] = TypeAdapter(Label, config={"coerce_numbers_to_str": True})
@@ -27,7 +28,7 @@ _INSTANT: TypeAdapter[datetime] = TypeAdapter(Instant)
 class Entry:
     """An entry of `in`: either `event`, or the `problem` and as much of the envelope as could be read.
 
-    key, content: digests of the source and id, and of the type and data, by which repeats are known.
+    key: a digest of the source and id. content: a digest of the type and data. They identify repeats.
     """
 
     stream_id: str
@@ -47,11 +48,12 @@ class _UnreadableError(Exception):
 
 
 def read_entry(stream_id: str, fields: Mapping[bytes, bytes]) -> Entry:
-    """Never raises."""
+    """It never raises: whatever is wrong becomes the entry's `problem`."""
     entry = Entry(stream_id, input_hash(fields))
     try:
         document = _document(fields)
         entry = _labelled(entry, document)
+        document = _with_data(document)
         _check_limits(document, len(fields[b"data"]))
         entry = replace(entry, content=_digest([document.get("type"), document.get("data")])[:12])
         return replace(entry, event=_event(document))
@@ -65,19 +67,44 @@ def _document(fields: Mapping[bytes, bytes]) -> dict[str, Any]:
     if b"data" not in fields:
         names = ", ".join(quoted(name.decode(errors="replace")) for name in list(fields)[:5]) or "none"
         raise _UnreadableError(f"data: the entry has no such field, only {names}; it holds the event as JSON")
-    raw = fields[b"data"]
-    if len(raw) > limits.MAX_SCHEDULE_BYTES:
-        raise _UnreadableError(f"data: {len(raw):,} bytes, over the limit of {limits.MAX_SCHEDULE_BYTES:,}")
-    # Counted before parsing, as tiny values take many times their size in memory.
-    if raw.count(b",") + raw.count(b"[") + raw.count(b"{") > limits.MAX_VALUES:
-        raise _UnreadableError(f"data: holds more values than the limit of {limits.MAX_VALUES:,}")
-    try:
-        document = orjson.loads(raw.removeprefix(BOM_UTF8))
-    except orjson.JSONDecodeError as error:
-        raise _UnreadableError(f"data: not JSON: {_json_fault(raw, error)}") from None
+    document = _json(fields[b"data"], "data")
+    if isinstance(document, list) and document and all(isinstance(each, dict) for each in document):
+        if len(document) > 1:
+            raise _UnreadableError(
+                f"data: a batch of {len(document):,} events; each event gets its own outcome, "
+                "so add each as an entry of its own"
+            )
+        document = document[0]
     if not isinstance(document, dict):
         raise _UnreadableError("data: the JSON is not an object, so it is no CloudEvent")
-    return document
+    return cloudevents.attributes(document)
+
+
+def _with_data(document: dict[str, Any]) -> dict[str, Any]:
+    """The event with its payload under `data` as JSON, however it was encoded."""
+    try:
+        encoded = cloudevents.encoded_data(document)
+    except ValueError as error:
+        raise _UnreadableError(str(error)) from None
+    if encoded is None:
+        return document
+    member, payload = encoded
+    others = {name: value for name, value in document.items() if name != member}
+    return others | {"data": _json(payload, member)}
+
+
+def _json(raw: bytes, place: str) -> Any:
+    if len(raw) > limits.MAX_SCHEDULE_BYTES:
+        raise _UnreadableError(
+            f"{place}: {len(raw):,} bytes, over the limit of {limits.MAX_SCHEDULE_BYTES:,}"
+        )
+    # Counted before parsing, as tiny values take many times their size in memory.
+    if raw.count(b",") + raw.count(b"[") + raw.count(b"{") > limits.MAX_VALUES:
+        raise _UnreadableError(f"{place}: holds more values than the limit of {limits.MAX_VALUES:,}")
+    try:
+        return orjson.loads(raw.removeprefix(BOM_UTF8))
+    except orjson.JSONDecodeError as error:
+        raise _UnreadableError(f"{place}: not JSON: {_json_fault(raw, error)}") from None
 
 
 def _json_fault(raw: bytes, error: orjson.JSONDecodeError) -> str:
@@ -128,7 +155,7 @@ def _check_limits(document: dict[str, Any], size: int) -> None:
 
 
 def _check_widths(level: list[Any], tables: bool) -> None:
-    """Validation lists a fault for each bad item, which for millions takes gigabytes. Tables stop at one."""
+    """pydantic reports every bad item of a list, which for millions takes gigabytes. Tables report one."""
     for value in level:
         if type(value) is dict and len(value) > limits.MAX_KEYS:
             raise _UnreadableError(f"data: an object has more keys than the limit of {limits.MAX_KEYS:,}")

@@ -1,4 +1,4 @@
-"""The sources and ids of the latest events, by which repeats are known."""
+"""The sources and ids of the latest events, which is how repeats are recognised."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,7 +14,10 @@ class Sighting(NamedTuple):
 
 @dataclass(frozen=True)
 class Seen:
-    """Pages of text with a line for each event: adding one copies a page, and a snapshot parses nothing."""
+    """The events are kept in pages of text, each as `[key content stream_id]`.
+
+    Adding an event to this immutable record copies only one page, and loading a snapshot parses none.
+    """
 
     pages: tuple[str, ...] = ()
 

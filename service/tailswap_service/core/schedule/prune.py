@@ -1,75 +1,92 @@
-"""Dropping the distant past, so that a schedule that rolls on for years stays the same size."""
+"""Drops the distant past, so that a schedule that rolls on for years stays the same size."""
 
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from tailswap_schemas.fields import to_minute
+from tailswap_schemas.catalog import TABLES
+from tailswap_schemas.fields import from_minute, to_minute
 from tailswap_schemas.tables import CheckRow
-from tailswap_service.core.checks.lifecycle import is_under_way, moves_tail
+from tailswap_service.core import limits
+from tailswap_service.core.checks.lifecycle import is_under_way
 from tailswap_service.core.schedule.join_lines import (
-    Onward,
     SpliceError,
     cut_at,
     hand_over,
-    of_tail,
-    onward,
-    stand,
+    links_in,
+    published_onward,
+    stands_after,
 )
+from tailswap_service.core.schedule.kept_plan import banned_tails
 from tailswap_service.core.schedule.merge_tables import renamed, without_missed_checks
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import NEVER, Check, Leg, Plan
 from tailswap_solver.rules.validate import plan_faults
 
-DAY = 24 * 60
-# Crew limits look back a week, and a late overrun a few days.
+# Crew limits look back a week, and an overrun may be reported a few days late.
 DAYS_KEPT = 14
+_STEP_MINUTES = 6 * 60
 
-Links = Mapping[str, CheckRow]
+
+class Pruned(NamedTuple):
+    """`gone` holds the legs that were dropped, which are those before `horizon`."""
+
+    airline: Airline
+    plan: Plan
+    links: Mapping[str, CheckRow]
+    gone: Plan
+    horizon: int
 
 
-def forget_past(airline: Airline, plan: Plan, links: Links, now: int) -> tuple[Airline, Plan, Links, int]:
-    """Cuts at the latest quiet moment, where plan and schedule have each fleet in the same places."""
-    first = min((leg.departure for leg in airline.legs.values()), default=NEVER)
-    latest = now - DAYS_KEPT * DAY
-    for horizon in range(latest, max(first, latest - DAYS_KEPT * DAY), -DAY // 4):
+def prune(airline: Airline, plan: Plan, links: Mapping[str, CheckRow], latest: int) -> Pruned:
+    """Cuts no later than `latest`, at a time when plan and schedule have each fleet at the same airports."""
+    first = airline.flights[0].departure if airline.flights else NEVER
+    for horizon in range(latest, max(first, latest - DAYS_KEPT * 24 * 60), -_STEP_MINUTES):
         try:
-            return (*_after(airline, plan, links, horizon), horizon)
+            return _after(airline, plan, links, horizon)
         except SpliceError:
             continue
-    return airline, plan, links, -NEVER
+    return Pruned(airline, plan, links, {}, -NEVER)
 
 
-def _after(airline: Airline, plan: Plan, links: Links, horizon: int) -> tuple[Airline, Plan, Links]:
+def _after(airline: Airline, plan: Plan, links: Mapping[str, CheckRow], horizon: int) -> Pruned:
     def times(leg: Leg) -> list[int]:
         return [airline.flight_of[leg.serves[0]].legs[0].departure if leg.serves else leg.departure]
 
     old = airline.schedule
-    table = list(filter(moves_tail, old.checks))
-    if any(is_under_way(row, horizon) for row in (*table, *links.values())):
+    if any(is_under_way(row, horizon) for row in (*links_in(old.checks), *links.values())):
         raise SpliceError("an absence spans the horizon")
-    flown, plan = cut_at(plan, horizon, times)
+    gone, plan = cut_at(plan, horizon, times)
     past, rest = cut_at(airline.published, horizon, times)
-    stands, lines = {}, {}
-    for tail, home in airline.home.items():
-        stands[tail] = stand(home, flown[tail], of_tail(links.values(), tail, end=horizon))._replace(
-            ready=-NEVER
-        )
-        parked = stand(home, past[tail], of_tail(table, tail, end=horizon)).airport
-        lines[tail] = onward(tail, rest[tail], of_tail(table, tail, start=horizon)) or Onward(
-            parked, NEVER, tail
-        )
     # Plan and schedule share their starting airports, so each published line passes to a tail that is there.
-    takers = hand_over(stands, lines, {tail: fleet.name for tail, fleet in airline.fleet_of.items()})
-    legs = {leg.id for line in rest.values() for leg in line}
-    tables = {
-        "aircraft": tuple(
-            row.model_copy(update={"airport": stands[row.tail].airport}) for row in old.aircraft
-        ),
-        "flights": renamed((row for row in old.flights if row.leg_id in legs), takers),
-        "checks": tuple(row for row in old.checks if to_minute(row.end) > horizon),
-        "crews": tuple(row for row in old.crews if row.leg in legs),
+    # That must not be a banned tail, since a leg on its published tail is taken as legal.
+    stands = stands_after(airline, gone, links.values(), horizon)
+    lines = {
+        tail: line._replace(departs=NEVER, banned=banned_tails(airline, rest[tail], horizon, {}))
+        for tail, line in published_onward(airline, past, rest, horizon).items()
     }
+    takers = hand_over(stands, lines, old)
+
+    legs, moment = {leg.id for line in rest.values() for leg in line}, from_minute(horizon)
+    tables: dict[str, Any] = {
+        name: tuple(
+            row for row in table.rows(old) if table.legs_of(row) <= legs and not table.is_over(row, moment)
+        )
+        for name, table in TABLES.items()
+        if table.legs or table.end
+    }
+    tables["flights"] = renamed(tables["flights"], takers)
+    tables["checks"] = tuple(
+        limits.less(row, limits.newly_pruned(row, gone, horizon)) for row in tables["checks"]
+    )
+    tables["aircraft"] = tuple(
+        row.model_copy(update={"airport": stands[row.tail].airport}) for row in old.aircraft
+    )
     schedule, found = without_missed_checks(old.model_copy(update=tables))
-    links = {name: row for name, row in links.items() if to_minute(row.end) > horizon}
+    links = {
+        name: limits.less(row, limits.newly_pruned(row, gone, horizon))
+        for name, row in links.items()
+        if to_minute(row.end) > horizon
+    }
     if found or plan_faults(shorter := Airline(schedule), plan, map(Check.from_row, links.values())):
-        raise SpliceError("the rest does not stand by itself")
-    return shorter, plan, links
+        raise SpliceError("the schedule or the plan is not valid without the legs before the horizon")
+    return Pruned(shorter, plan, links, gone, horizon)

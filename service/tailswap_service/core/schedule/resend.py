@@ -1,49 +1,41 @@
-"""A whole schedule that repeats a past which revisions have since changed, as a nightly feed does."""
+"""A whole schedule that is sent again while it is being flown, as a nightly feed does.
 
-from tailswap_schemas.fields import from_minute, to_minute
-from tailswap_schemas.inputs import SchedulePublished
+Such a schedule repeats the past as it was published, although revisions have changed what was really flown.
+Taking it whole would put aircraft where they are not, so it is read as a roll forward from the present.
+"""
+
+from tailswap_schemas.catalog import from_departure
+from tailswap_schemas.fields import from_minute
+from tailswap_schemas.inputs import ScheduleData
 from tailswap_service.core.checks import lifecycle
 from tailswap_service.core.refusals import RejectedError
-from tailswap_service.core.schedule.roll_forward import Rolled, duties, roll
+from tailswap_service.core.schedule.roll_forward import NewPlan, duties, roll
 from tailswap_service.core.state import State
 from tailswap_solver.domain.costs import changed_tails
 
 
-def as_roll(state: State, event: SchedulePublished) -> tuple[SchedulePublished, Rolled] | None:
-    """The event read as a roll forward from its own time, which keeps what was really flown.
-
-    None if it simply replaces the schedule: no changed leg has left, or it gives a past of its own.
-    """
-    now, data = to_minute(event.time), event.data
-    coming = tuple(row for row in data.flights if to_minute(row.departure) >= now)
-    if not (coming and _changed_leg_has_left(state, now) and _repeats_the_past(state, event, now)):
+def as_roll(state: State, sent: ScheduleData, now: int) -> NewPlan | None:
+    """None if the schedule simply replaces the plan: no changed leg has left, or it has a past of its own."""
+    if not (sent.flights and _changed_leg_has_left(state, now) and _repeats_the_past(state, sent, now)):
         return None
-    legs = {row.leg_id for row in coming}
-    crews = tuple(row for row in data.crews if row.leg in legs)
-    stretch = data.model_copy(update={"flights": coming, "crews": crews, "effective_from": from_minute(now)})
-    event = without_past_links(event.model_copy(update={"data": stretch}))
+    coming = from_departure(sent.tables(), from_minute(now))
+    if not coming.flights:
+        return None
     try:
-        return event, roll(state, event)
+        stretch = sent.model_copy(update={**dict(coming), "effective_from": from_minute(now)})
+        return roll(state, stretch, now, whole=sent)
     except RejectedError as error:
         begun = [
-            c.check
-            for c in state.checks.values()
-            if c.as_of and c.held and lifecycle.is_under_way(c.held, now)
+            check.check
+            for check in state.checks.values()
+            if check.as_of and check.held and lifecycle.is_under_way(check.held, now)
         ]
         if not begun:
             return None
         raise RejectedError(
-            f"data.flights: check {begun[0]} is under way, and this schedule has its tail flying as if it "
-            f"were not; send the legs as they were really flown. Nor can it be joined on from now: {error}"
+            f"data.flights: check {begun[0]} is under way, but this schedule has its tail flying as if it "
+            f"were not; send the legs as they were really flown. It cannot be joined on from now: {error}"
         ) from None
-
-
-def without_past_links(event: SchedulePublished) -> SchedulePublished:
-    """Absences that moved a tail before a roll forward belong to the lines that it leaves alone."""
-    start = event.data.effective_from
-    assert start
-    rows = tuple(row for row in event.data.checks if row.start >= start or not lifecycle.moves_tail(row))
-    return event.model_copy(update={"data": event.data.model_copy(update={"checks": rows})})
 
 
 def _changed_leg_has_left(state: State, now: int) -> bool:
@@ -55,9 +47,9 @@ def _changed_leg_has_left(state: State, now: int) -> bool:
     )
 
 
-def _repeats_the_past(state: State, event: SchedulePublished, now: int) -> bool:
-    """Over the time that both cover, as either may have let its oldest days go."""
+def _repeats_the_past(state: State, sent: ScheduleData, now: int) -> bool:
+    """Compares only the days that both schedules cover, since either may have dropped its oldest."""
     assert state.airline
-    old, new = duties(state.airline.schedule), duties(event.data.tables())
-    first = max(min(old)[0], min(new)[0])
+    old, new = duties(state.airline.schedule), duties(sent.tables())
+    first = max(min(old, default=(now,))[0], min(new)[0])
     return first < now and not any(first <= duty[0] < now for duty in old ^ new)
