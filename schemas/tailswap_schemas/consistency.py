@@ -1,7 +1,7 @@
-"""The rules that span rows. A schedule with no problem here is one that the solver can take."""
+"""The checks that span rows and tables. The solver can take any schedule that passes them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -11,21 +11,29 @@ from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import AirportRow, FlightRow, Schedule
 from tailswap_schemas.zones import airport_zones, timezones
 
-__all__ = ["Gap", "TableProblem", "problems"]
+__all__ = ["Gap", "Quote", "TableProblem", "problems"]
 
 # Looking for a near name is slow, and a table that is wrong throughout gains nothing from it.
 _MAX_SUGGESTIONS = 20
 
+Quote = Callable[[str, int, str], str | None]
+"""Given a table, a row's index and a column, that cell as the user wrote it, if it is known."""
+
 
 @dataclass(frozen=True)
 class TableProblem:
-    """`row` is the index in the table, from 0. `gap` is set where a rotation does not connect."""
+    """`row` is the index in the table, from 0.
+
+    `kind` is "break" where a tail is at the wrong airport, and `gap` then says where it would have to go.
+    It is "overlap" where a tail has two things to do at once.
+    """
 
     table: str
     row: int | None
     column: str | None
     message: str
     gap: "Gap | None" = None
+    kind: str | None = None
 
     def __str__(self) -> str:
         row = "" if self.row is None else f"[{self.row}]"
@@ -53,19 +61,33 @@ class _Duty(NamedTuple):
     name: str
     origin: str
     destination: str
+    quote: Quote
 
     def __str__(self) -> str:
-        return f"{'leg' if self.table == 'flights' else 'check'} {self.name}"
+        if self.table == "checks":
+            return f"check {self.name}"
+        return f"leg {self.quote(self.table, self.row, 'leg') or self.name}"
+
+    @property
+    def start_text(self) -> str:
+        column = "start" if self.table == "checks" else "departure"
+        return self.quote(self.table, self.row, column) or _when(self.start)
+
+    @property
+    def end_text(self) -> str:
+        column = "end" if self.table == "checks" else "arrival"
+        return self.quote(self.table, self.row, column) or _when(self.end)
 
 
-def problems(schedule: Schedule) -> list[TableProblem]:
-    """Every problem, in the order of the tables and their rows."""
+def problems(schedule: Schedule, quote: Quote | None = None) -> list[TableProblem]:
+    """Every problem, in the order of the tables and their rows. Without `quote`, times are given in UTC."""
+    quote = quote or (lambda table, row, column: None)
     ids = [row.leg_id for row in schedule.flights]
     found = [
         *_names(schedule, ids),
         *_rule_tables(schedule, ids),
-        *_lines(schedule, ids),
-        *_through_flights(schedule.flights, ids),
+        *_lines(schedule, ids, quote),
+        *_through_flights(schedule.flights, ids, quote),
         *_block_times(schedule),
         *(problem for index, row in enumerate(schedule.airports) for problem in _airport(index, row)),
     ]
@@ -128,19 +150,20 @@ def _unknown(
             yield TableProblem(table, index, column, f"{name} is not in the {home} table{hints[name]}")
 
 
-def _lines(schedule: Schedule, ids: list[str]) -> Iterator[TableProblem]:
+def _lines(schedule: Schedule, ids: list[str], quote: Quote) -> Iterator[TableProblem]:
     lines: dict[str, list[_Duty]] = defaultdict(list)
     for index, (leg, name) in enumerate(zip(schedule.flights, ids, strict=True)):
+        duty = _Duty(leg.departure, leg.arrival, "flights", index, name, leg.origin, leg.destination, quote)
         if leg.arrival <= leg.departure:
-            message = f"leg {name} arrives at {_when(leg.arrival)}, not after it departs"
-            yield TableProblem("flights", index, "arrival", f"{message} at {_when(leg.departure)}")
-        lines[leg.tail].append(
-            _Duty(leg.departure, leg.arrival, "flights", index, name, leg.origin, leg.destination)
-        )
+            message = f"{duty} arrives at {duty.end_text}, not after it departs at {duty.start_text}"
+            yield TableProblem("flights", index, "arrival", message)
+        lines[leg.tail].append(duty)
     flying = set(lines)
     for index, row in enumerate(schedule.checks):
         release = row.end_airport or row.airport
-        lines[row.tail].append(_Duty(row.start, row.end, "checks", index, row.check, row.airport, release))
+        lines[row.tail].append(
+            _Duty(row.start, row.end, "checks", index, row.check, row.airport, release, quote)
+        )
     for index, aircraft in enumerate(schedule.aircraft):
         line = sorted(lines.pop(aircraft.tail, ()))
         home = aircraft.airport or next((duty.origin for duty in line if duty.table == "flights"), None)
@@ -168,30 +191,34 @@ def _walk(tail: str, at: str, line: list[_Duty]) -> Iterator[TableProblem]:
 
 
 def _share_a_stand(one: _Duty, other: _Duty) -> bool:
+    """Two checks of one tail may overlap, if both keep it at the same airport."""
     places = {one.origin, one.destination, other.origin, other.destination}
     return one.table == other.table == "checks" and len(places) == 1
 
 
 def _overlap(tail: str, last: _Duty, duty: _Duty) -> TableProblem:
-    message = f"{tail} begins {duty} at {_when(duty.start)}, before {last} ends at {_when(last.end)}"
+    message = f"{tail} begins {duty} at {duty.start_text}, before {last} ends at {last.end_text}"
     if duty.table == last.table == "flights":
-        return TableProblem("flights", duty.row, "departure", message)
+        return TableProblem("flights", duty.row, "departure", message, kind="overlap")
     check, column = (duty, "start") if duty.table == "checks" else (last, "end")
-    return TableProblem("checks", check.row, column, f"{message}; the plan must meet a standing check")
+    return TableProblem(
+        "checks", check.row, column, f"{message}; the plan must meet a standing check", kind="overlap"
+    )
 
 
 def _break(tail: str, at: str, last: _Duty | None, duty: _Duty) -> TableProblem:
     where = f"is at {at} after {last}" if last else f"starts at {at}"
+    gap = Gap(tail, at, duty.origin, last.end if last else None, duty.start)
     if duty.table == "checks":
         message = f"{tail} {where}, not at {duty.origin} for {duty}; the plan must meet a standing check"
-        return TableProblem("checks", duty.row, "airport", message)
-    message = f"the rotation breaks: {tail} {where}, but {duty} leaves {duty.origin} at {_when(duty.start)}"
-    gap = Gap(tail, at, duty.origin, last.end if last else None, duty.start)
-    return TableProblem("flights", duty.row, "origin", message, gap)
+        return TableProblem("checks", duty.row, "airport", message, gap, "break")
+    message = f"the rotation breaks: {tail} {where}, but {duty} leaves {duty.origin} at {duty.start_text}"
+    return TableProblem("flights", duty.row, "origin", message, gap, "break")
 
 
-def _through_flights(flights: tuple[FlightRow, ...], ids: list[str]) -> Iterator[TableProblem]:
+def _through_flights(flights: tuple[FlightRow, ...], ids: list[str], quote: Quote) -> Iterator[TableProblem]:
     by_id = dict(zip(ids, flights, strict=True))
+    row_of = {name: index for index, name in enumerate(ids)}
     continued = set()
     for index, leg in enumerate(flights):
         if not leg.through_from and leg.through_passengers:
@@ -200,7 +227,8 @@ def _through_flights(flights: tuple[FlightRow, ...], ids: list[str]) -> Iterator
         first = by_id.get(leg.through_from or "")
         if first is None:
             continue
-        if fault := _link_fault(first, leg, by_id):
+        landing = quote("flights", row_of[first.leg_id], "arrival") or _when(first.arrival)
+        if fault := _link_fault(first, leg, by_id, landing):
             yield TableProblem("flights", index, "through_from", fault)
         elif leg.through_from in continued:
             message = f"another leg already continues {leg.through_from}"
@@ -215,11 +243,11 @@ def _through_flights(flights: tuple[FlightRow, ...], ids: list[str]) -> Iterator
             yield TableProblem("flights", index, "through_passengers", message)
 
 
-def _link_fault(first: FlightRow, leg: FlightRow, by_id: dict[str, FlightRow]) -> str | None:
+def _link_fault(first: FlightRow, leg: FlightRow, by_id: dict[str, FlightRow], landing: str) -> str | None:
     if first.destination != leg.origin:
         return f"leg {first.leg_id} lands at {first.destination}, but this one leaves {leg.origin}"
     if first.arrival > leg.departure:
-        return f"leg {first.leg_id} lands at {_when(first.arrival)}, after this one leaves"
+        return f"leg {first.leg_id} lands at {landing}, after this one leaves"
     for _ in range(MAX_LEGS_PER_FLIGHT - 1):
         if first.through_from not in by_id:
             return None

@@ -78,7 +78,7 @@ def test_one_fault_gives_one_problem_with_its_place_and_cause(tmp_path, change, 
     message = refusal(save(tmp_path, **change))
     assert f"{place}: " in message
     assert cause in message
-    assert "\n" not in message
+    assert "\n" not in message.split("\n\nTo name the columns")[0]
 
 
 def test_a_flight_has_a_limited_number_of_legs(tmp_path):

@@ -142,7 +142,7 @@ def test_code_shares_buses_and_other_carriers_are_left_out(tmp_path, caplog):
     with pytest.raises(UserError, match="holds XX, YY; choose with --carrier"):
         imported(tmp_path, *legs)
     assert lines(imported(tmp_path, *legs, extract=Extract(WEEK.first, WEEK.last, ("xx",)))) == [["XX1"]]
-    assert "left out 2 records" in caplog.text
+    assert "1 record left out as a code share (byte 149 is L); 1 record left out as surface" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -18,9 +18,12 @@ _DATES = ["%Y-%m-%d", "%d%b%y"]
 
 def command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An SSIM chapter 7 file.")],
-    first: Annotated[datetime, typer.Option("--from", formats=_DATES, metavar="DATE", help="The first day.")],
+    first: Annotated[
+        datetime, typer.Option("--from", "--first-day", formats=_DATES, metavar="DATE", help="The first day.")
+    ],
     last: Annotated[
-        datetime, typer.Option("--to", formats=_DATES, metavar="DATE", help="The last day, included.")
+        datetime,
+        typer.Option("--to", "--last-day", formats=_DATES, metavar="DATE", help="The last day, included."),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")] = Path("schedule"),
     carrier: Annotated[

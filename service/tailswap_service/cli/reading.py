@@ -16,7 +16,7 @@ import typer
 from tailswap_service.files.options import ReadOptions
 
 SchedulePath = Annotated[
-    Path, typer.Argument(metavar="DIR", help="A folder of tables, or a workbook with a sheet for each.")
+    Path, typer.Argument(metavar="DIR", help="A folder of tables, a workbook, or one export of flights.")
 ]
 EventPath = Annotated[Path, typer.Argument(metavar="EVENT.json", help="A maintenance.expected event.")]
 PolicyPath = Annotated[
@@ -28,13 +28,14 @@ Force = Annotated[bool, typer.Option("--force", help="Replace the tables that th
 
 def _flag(name: str, kind: Any, text: str, metavar: str | None = None) -> inspect.Parameter:
     option = typer.Option(
-        f"--{name}",
+        f"--{name.replace('_', '-')}",
         help=text,
         metavar=metavar,
-        envvar=f"TAILSWAP_{name.upper()}",
         rich_help_panel="Reading files",
+        # A list in the environment is split at each space, which a column's name may hold.
+        envvar=None if name in ("map", "fill") else f"TAILSWAP_{name.upper()}",
     )
-    default = getattr(ReadOptions, name)
+    default = False if kind is bool else None
     keyword = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, keyword, default=default, annotation=Annotated[kind, option])
 
@@ -47,11 +48,41 @@ _FLAGS = (
     _flag("decimal", Literal["point", "comma"] | None, "The decimal mark in numbers such as 1.234."),
     _flag("encoding", str | None, "The code page of files that are not Unicode, such as cp1252.", "NAME"),
     _flag("bridge", bool, "Join rotations that do not connect, with positioning legs."),
+    _flag(
+        "overlaps",
+        Literal["delay", "drop"] | None,
+        "What to do with a leg that departs before its tail is free.",
+    ),
+    _flag(
+        "map",
+        list[str] | None,
+        "Name a column (departure=Abflug, aircraft.tail=Kennung), or a table's file or sheet "
+        "(flights=Plan.csv). Repeatable.",
+        "FIELD=COLUMN",
+    ),
+    _flag(
+        "fill",
+        list[str] | None,
+        "A value for an absent column or its blank cells, such as date=2027-03-01. Repeatable.",
+        "FIELD=VALUE",
+    ),
+    _flag("mapping", Path | None, "A mapping file; by default mapping.toml beside the export.", "FILE"),
+    _flag("carrier", list[str] | None, "The airline to take, if there are several. Repeatable.", "XX"),
+    _flag("first_day", str | None, "Take the flights that depart from this day, such as 2027-03-01.", "DATE"),
+    _flag("last_day", str | None, "Take the flights that depart up to this day, included.", "DATE"),
+    _flag("assign_tails", bool, "Build rotations for the legs that have no tail."),
+    _flag(
+        "same_airport",
+        Literal["flight", "check"] | None,
+        "What a row that ends where it starts is, where nothing in it says.",
+    ),
+    _flag("skip_bad_rows", bool, "Leave out the flights that cannot be read, with a note."),
+    _flag("round_seconds", bool, "Round times to the nearest minute."),
 )
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the flags in place of its parameter `reading`, which receives them as one."""
+    """Replaces a command's parameter `reading` by these flags, and passes them to it as one ReadOptions."""
 
     @wraps(command)
     def with_flags(**given: Any) -> None:

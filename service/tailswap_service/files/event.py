@@ -18,10 +18,12 @@ from tailswap_service.files.findings import (
 )
 from tailswap_service.files.formats.documents import straighten, tidied
 from tailswap_service.files.formats.text import narrow, read_text, tidy
-from tailswap_service.files.layout.columns import candidates, key
 from tailswap_service.files.options import AS_WRITTEN, ReadOptions
 from tailswap_service.files.records.timing import TIME_COLUMNS
+from tailswap_service.files.values import names, numbers
 from tailswap_service.files.values.moments import Calendar
+from tailswap_service.files.values.names import key
+from tailswap_service.files.vocabulary.headings import candidates
 
 _ATTRIBUTES = "specversion", "id", "source", "type", "time", "data"
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
@@ -33,7 +35,7 @@ _SPACE = re.compile(r"\s*")
 def read_events(
     path: Path | str, options: ReadOptions = AS_WRITTEN, schedule: Schedule | None = None
 ) -> list[bytes]:
-    """One event, a list of them, one on each line, or one whose `data` is a list of checks."""
+    """The file may hold one event, a list, an event on each line, or an event whose `data` lists checks."""
     text = read_text(path, options.encoding)
     zones = {row.airport: row.timezone for row in schedule.airports if row.timezone} if schedule else {}
     findings = Findings()
@@ -54,7 +56,8 @@ def _parse(text: str, path: Path | str) -> list[Any]:
             return _documents(spelling)
         except json.JSONDecodeError as error:
             fault = FileError(path, f"not JSON at character {error.colno}: {error.msg}", error.lineno)
-            # A two-byte letter may end in the byte of a backslash, so an unknown code page comes first.
+            # In an unknown code page, a letter's second byte can look like a backslash and break the
+            # JSON. `tidy` then raises and asks for --encoding, which is the real cause.
             tidy(spelling.split("\n")[error.lineno - 1][max(0, error.colno - 20) : error.colno])
         except CellError:
             raise
@@ -64,7 +67,7 @@ def _parse(text: str, path: Path | str) -> list[Any]:
 
 
 def _plain(text: str) -> str:
-    """Without comments and last commas, but with every line where it was."""
+    """The JSON without comments and trailing commas. Line numbers stay the same."""
     text = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
     return _LAST_COMMA.sub(lambda found: found[1] or " ", text)
 
@@ -103,13 +106,27 @@ def _split(document: Any) -> list[dict[str, Any]]:
 def _check(data: Any) -> Any:
     if not isinstance(data, dict):
         return data
-    given = list(data)
-    names = {given[positions[0]]: name for name, positions in candidates("checks", given).items()}
-    check = {name if name in TIME_COLUMNS else names.get(name, name): value for name, value in data.items()}
+    given: list[str] = list(data)
+    fields = {given[columns[0].position]: name for name, columns in candidates("checks", given).items()}
+    check = {name if name in TIME_COLUMNS else fields.get(name, name): data[name] for name in given}
     for name in ("airport", "end_airport"):
         if isinstance(check.get(name), str):
-            check[name] = narrow(check[name])
+            check[name] = names.airport(narrow(check[name]))
+    _read_limits(check)
     return check
+
+
+def _read_limits(check: dict[str, Any]) -> None:
+    """Turns hours, as in "minutes_left": "17:18" or "hours_left": 17.3, into minutes."""
+    limits = []
+    for name, read in (("minutes_left", numbers.limit_minutes), ("hours_left", numbers.hours_as_minutes)):
+        if (value := check.pop(name, None)) is not None:
+            try:
+                limits.append(read(narrow(str(value)), None if isinstance(value, str) else "."))
+            except CellError as error:
+                raise CellError(f"{name}: {error}") from None
+    if limits:
+        check["minutes_left"] = min(limits)
 
 
 def _read_times(
@@ -122,7 +139,7 @@ def _read_times(
     slots: list[tuple[dict[str, Any], str, str | None]] = []
     for event in events:
         data = event["data"] if isinstance(event.get("data"), dict) else {}
-        for name in ("time", "start", "end", "latest_start"):
+        for name in ("time", "start", "end", "latest_start", "counted_from"):
             holder = event if name == "time" else data
             airports = (data.get(column) for column in TIME_COLUMNS.get(name, TIME_COLUMNS["start"]).airports)
             if isinstance(holder.get(name), str):

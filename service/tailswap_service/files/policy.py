@@ -1,26 +1,26 @@
 """Reads a policy file."""
 
 import re
-import tomllib
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
+from tailswap_schemas.crew.limits import BUILT_IN, CrewLimits
 from tailswap_schemas.policy import Policy
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import Schedule
-from tailswap_service.files.findings import CellError, Findings, Place, quoted
-from tailswap_service.files.formats.documents import straighten, tidied
+from tailswap_service.files.findings import CellError, FileError, Findings, Place
+from tailswap_service.files.formats.documents import parse_toml, tidied
 from tailswap_service.files.formats.text import narrow, read_text
-from tailswap_service.files.layout.columns import key
 from tailswap_service.files.options import AS_WRITTEN, ReadOptions
 from tailswap_service.files.records.rows import cause
+from tailswap_service.files.values.names import key
 
 _KEYS = {key(name): name for name in Policy.model_fields}
 _KEYWORDS = "strategies", "method", "approval"
 _LISTS = "strategies", "delay_minutes", "delayable_flights", "modifiable_flights"
-_ADVICE = "text goes in quotation marks, true and false in small letters, and numbers are written as 1500.5"
 
 
 def read_policy(
@@ -43,54 +43,70 @@ def inspect_policy(path: Path, options: ReadOptions, findings: Findings) -> Poli
         name, place = _KEYS.get(key(given)), _place(path, text, given)
         if name is None:
             hint = did_you_mean(given, Policy.model_fields) or _home_advice(value)
-            findings.problem(place, f"{given} is not a policy key{hint}")
+            findings.problem(place, f"{given} is not a policy key{hint}", given)
         elif name in settings:
-            findings.problem(place, f"{name} is set twice")
+            findings.problem(place, f"{name} is set twice", name)
         else:
             try:
                 settings[name] = _setting(name, tidied(value))
+                if name == "crew_limits":
+                    settings[name] = _crew_limits(settings[name], path, options, findings)
             except CellError as error:
-                findings.problem(place, f"{name}: {error}")
+                findings.problem(place, f"{name}: {error}", name)
     try:
         return Policy.model_validate(settings)
     except ValidationError as failure:
         for fault in failure.errors():
-            name = str(fault["loc"][0])
-            findings.problem(_place(path, text, name), f"{name}: {cause(fault)}")
+            _report(fault, path, text, findings)
         return Policy()
 
 
 def _parse(text: str, path: Path, findings: Findings) -> dict[str, Any]:
-    for spelling in (text, straighten(text)):
-        try:
-            written = tomllib.loads(spelling)
-            break
-        except (ValueError, RecursionError) as error:
-            fault = str(error)
-    else:
-        at = re.search(r" \(at (?:line (\d+).*|end of document)\)", fault)
-        lines = text.rstrip().split("\n")
-        line = min(int(at[1]), len(lines)) if at and at[1] else len(lines)
-        reason = fault[: at.start() if at else 80].lower()
-        findings.problem(
-            Place(str(path), line), f"{quoted(lines[line - 1])} is not TOML ({reason}); {_ADVICE}"
-        )
-        return {}
-    if not written:
+    before = len(findings.problems)
+    written = parse_toml(text, path, findings)
+    if not written and len(findings.problems) == before:
         findings.note(Place(str(path)), "sets nothing, so the default policy is used")
     inner = written.get("policy")
     return inner if len(written) == 1 and isinstance(inner, dict) else written
+
+
+def _crew_limits(value: Any, policy: Path, options: ReadOptions, findings: Findings) -> Any:
+    """A file of limits is read into the policy, so that it travels in the log and a replay needs no file."""
+    if not isinstance(value, str) or value.lower() in BUILT_IN:
+        return value
+    file = policy.parent / value
+    try:
+        text = read_text(file, options.encoding)
+    except FileError as error:
+        hint = did_you_mean(value, BUILT_IN) or f"; expected {', '.join(BUILT_IN)}, a table or a TOML file"
+        raise CellError(f"{error}{hint}") from None
+    before = len(findings.problems)
+    written = parse_toml(text, file, findings)
+    try:
+        return CrewLimits.model_validate(tidied(written))
+    except ValidationError as failure:
+        for fault in failure.errors() if len(findings.problems) == before else ():
+            _report(fault, file, text, findings)
+        return None
+
+
+def _report(fault: ErrorDetails, path: Path, text: str, findings: Findings) -> None:
+    # A rule over several keys begins its message with the name of one.
+    keys = [part for part in fault["loc"] if isinstance(part, str)]
+    place = _place(path, text, (keys or cause(fault).split())[0], *keys[1:])
+    message = "there is no such key" if fault["type"] == "extra_forbidden" else cause(fault)
+    findings.problem(place, f"{'.'.join(keys)}: {message}" if keys else message, ".".join(keys) or None)
 
 
 def _home_advice(value: Any) -> str:
     return "; settings go at the top level, under no [heading]" if isinstance(value, dict) else ""
 
 
-def _place(path: Path, text: str, name: str) -> Place:
-    keys = (key(line.split("=")[0]) for line in text.split("\n"))
-    return Place(
-        str(path), next((number for number, found in enumerate(keys, 1) if found == key(name)), None)
-    )
+def _place(path: Path, text: str, *names: str) -> Place:
+    """The line that sets the last of the nested `names` that has a line of its own."""
+    keys = [key(line.split("=")[0]) for line in text.split("\n")]
+    lines = (keys.index(key(name)) + 1 for name in reversed(names) if key(name) in keys)
+    return Place(str(path), next(lines, None))
 
 
 def _setting(name: str, value: Any) -> Any:
@@ -106,7 +122,7 @@ def _setting(name: str, value: Any) -> Any:
 
 
 def check_names(policy: Policy, schedule: Schedule, path: Path | str, findings: Findings) -> None:
-    """A misspelt name would silently change what the policy allows."""
+    """Notes the names that the schedule lacks: a misspelt one would change what the policy allows."""
     flights = {name for row in schedule.flights for name in (row.flight, row.leg_id)}
     airports = {name for row in schedule.flights for name in (row.origin, row.destination)}
     fleets = {row.fleet for row in schedule.fleets}

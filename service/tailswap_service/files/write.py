@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from tailswap_schemas.catalog import TABLES
 from tailswap_schemas.tables import Schedule
 from tailswap_service.errors import UserError
-from tailswap_service.files.records.rows import ROWS
 from tailswap_service.text import FORMULA_STARTS
 
 
@@ -17,11 +17,11 @@ def write_schedule(schedule: Schedule, folder: Path | str) -> None:
     """Replaces the folder's tables; one that the schedule lacks is removed."""
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
-        for name, model in ROWS.items():
+        for name, table in TABLES.items():
             rows = getattr(schedule, name)
             # An empty table of block times forbids every ferry, which an absent one does not.
             if rows != Schedule.model_fields[name].default:
-                _write_table(model, rows, Path(folder, f"{name}.csv"))
+                _write_table(table.row, rows, Path(folder, f"{name}.csv"))
             else:
                 Path(folder, f"{name}.csv").unlink(missing_ok=True)
     except OSError as error:
@@ -44,5 +44,5 @@ def _cell(value: Any) -> Any:
 
 
 def refuse_to_overwrite(folder: Path) -> None:
-    if held := [f"{name}.csv" for name in ROWS if (folder / f"{name}.csv").exists()]:
+    if held := [f"{name}.csv" for name in TABLES if (folder / f"{name}.csv").exists()]:
         raise UserError(f"{folder} already holds {', '.join(held)}; name another folder, or use --force")

@@ -1,4 +1,4 @@
-"""From bytes to text: the one place where files are opened and decoded."""
+"""From bytes to text: encodings, line ends and invisible characters."""
 
 import codecs
 import re
@@ -43,7 +43,7 @@ def decode(content: bytes, encoding: str | None) -> str:
     Bytes of an unknown code page are kept as surrogates. They matter only in a value that is used,
     and `tidy` refuses them there; in a title or a comment they do no harm.
     """
-    if wide := _wide_encoding(content):
+    if wide := wide_encoding(content):
         text = content.decode(wide, "replace").replace("\ufffd", "\ud800")
     else:
         text = content.decode("utf-8", "surrogateescape")
@@ -55,7 +55,7 @@ def decode(content: bytes, encoding: str | None) -> str:
     return _FENCE.sub("", text) if "```" in text else text
 
 
-def _wide_encoding(content: bytes) -> str | None:
+def wide_encoding(content: bytes) -> str | None:
     for mark, name in _MARKS:
         if content.startswith(mark):
             return name

@@ -1,186 +1,181 @@
-"""The names that tables and columns go by."""
+"""Chooses the column for each field.
 
-import re
-import unicodedata
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple
+The user's mapping comes first. Then a field takes, among the columns with one of its names, the one whose
+values fit best; scheduled times go before others, and the order of the synonyms breaks a tie.
+"""
 
-TABLE_NAMES = {
-    "fleets": "fleets, fleet, fleet table, fleet list, fleet types, aircraft types, types",
-    "aircraft": "aircraft, aircrafts, aircraft list, tails, registrations",
-    "flights": "flights, flight, flight list, flight schedule, legs, schedule, rotations",
-    "block_times": "block times, block time, blocks",
-    "checks": "checks, check, standing checks",
-    "airports": "airports, airport, stations, curfews",
-    "crews": "crews, crew",
-    "tail_bans": "tail bans, bans, tail restrictions, aircraft restrictions",
-    "capacities": "capacities, airport capacities, airport capacity",
-    "connections": "connections, passenger connections",
-    "hangars": "hangars, hangar",
-}
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
-_TAIL = "registration, reg, tail number, tail no, tail num, aircraft registration, aircraft reg, ac reg, "
-_TAIL += "regn, rego, reg no, tail id, aircraft id"
-_FLEET = "aircraft type, ac type, fleet type, equipment, eqp, eqt, equip, subfleet, type, model"
-_FIGURES = {
-    "seats": "capacity, seat count, seat capacity, number of seats",
-    "turn_minutes": "turn, turn time, turnaround, turnaround time, min turn, minimum turn, min turn time, "
-    "minimum ground time, min ground time, mgt, tat",
-    "cost_per_hour": "hourly cost, cost per block hour, block hour cost, cost hour, cost hr, cost h",
-    # A bare "range" is left out: it is more often a distance.
-    "range_minutes": "range min, range mins, longest leg",
-    "swap_group": "group, family",
-    "barred_airports": "barred, banned airports, forbidden airports",
-}
-_ROUTE = {
-    "origin": "from, orig, org, adep, departure airport, dep airport, departure station, dep station, "
-    "dep stn, origin airport, from airport",
-    "destination": "to, dest, dst, des, ades, arrival airport, arr airport, arrival station, arr station, "
-    "arr stn, destination airport, to airport",
-}
+from tailswap_schemas.suggest import did_you_mean
+from tailswap_service.files.findings import Findings, Place, listed, quoted
+from tailswap_service.files.layout import evidence
+from tailswap_service.files.layout.evidence import TIME_FIELDS, Fit, Known
+from tailswap_service.files.layout.header import Header
+from tailswap_service.files.layout.mapping import TableMapping
+from tailswap_service.files.values.names import key
+from tailswap_service.files.vocabulary.headings import Candidate, candidates, heading
+from tailswap_service.files.vocabulary.synonyms import REQUIRED
 
-# A column's own name comes first, then these in order.
-SYNONYMS = {
-    "fleets": {"fleet": f"{_FLEET}, aircraft, name", **_FIGURES},
-    "aircraft": {
-        "tail": f"{_TAIL}, aircraft, ac",
-        "fleet": _FLEET,
-        "airport": "start airport, starting airport, station, location, position",
-    },
-    "flights": {
-        "leg": "leg id",
-        "flight": "flight number, flight no, flight nr, flight num, flt, flt no, flt nr, flt num, flight id",
-        **_ROUTE,
-        "departure": "std, departure time, dep time, scheduled departure, sched dep, sobt, departs, dep",
-        "arrival": "sta, arrival time, arr time, scheduled arrival, sched arr, sibt, arrives, arr",
-        "tail": f"{_TAIL}, aircraft, ac",
-        "passengers": "pax, booked, bookings, booked passengers, booked pax, passenger count",
-        "fare": "average fare, avg fare, fare per passenger, ticket price, price",
-        "through_from": "thru from",
-        "through_passengers": "through pax, thru pax, thru passengers, transit pax, transit passengers",
-        "fleet": _FLEET,
-        "date": "departure date, dep date, flight date, flt date, date of flight, dof, day",
-        "arrival_date": "arr date",
-        "arrival_days": "day offset, arrival day offset, day change, date variation",
-    },
-    "block_times": {**_ROUTE, "minutes": "block minutes, block time, block, duration, mins, min"},
-    "checks": {
-        "check": "check id, id, work order, work package, reference, name",
-        "tail": f"{_TAIL}, aircraft, ac",
-        "airport": "station, location, base",
-        "start": "start time, starts, begin, from",
-        "end": "end time, ends, finish, until, to",
-        "end_airport": "end station, release airport",
-        "latest_start": "latest start time",
-        "minutes_left": "minutes remaining, remaining minutes",
-        "cycles_left": "cycles remaining, remaining cycles",
-        "counted_from": "as of",
-        "date": "start date",
-        "end_date": "finish date",
-    },
-    "airports": {
-        "airport": "station, code, airport code, iata, iata code, icao",
-        "timezone": "tz, zone",
-        "curfew_start": "curfew from, curfew begins, closes",
-        "curfew_end": "curfew to, curfew until, curfew ends, opens",
-    },
-    "crews": {
-        "crew": "crew id, crew name, name",
-        "fleets": "ratings, rating, type ratings, fleet, qualifications",
-        "leg": "leg id",
-    },
-    "tail_bans": {"tail": _TAIL, **_ROUTE, "start": "valid from", "end": "until"},
-    "capacities": {
-        "airport": "station",
-        "start": "from",
-        "end": "to, until",
-        "departures": "max departures",
-        "arrivals": "max arrivals",
-    },
-    "connections": {
-        "inbound": "inbound leg",
-        "outbound": "outbound leg",
-        "passengers": "pax",
-        "minutes": "mct",
-    },
-    "hangars": {"airport": "station", "bays": "number of bays", "fleets": "fleet, types"},
-}
-# A list of aircraft that carries each type's figures serves as both tables.
-SYNONYMS["fleets"] |= {"tail": _TAIL, "airport": SYNONYMS["aircraft"]["airport"]}
-SYNONYMS["aircraft"] |= _FIGURES
-
-# Beside STD, "Dep" is an airport; beside a registration, "Aircraft" is a type.
-_SECOND_MEANINGS = (
-    ("departure", "origin", ("dep", "departure", "departs")),
-    ("arrival", "destination", ("arr", "arrival", "arrives")),
-    ("tail", "fleet", ("aircraft", "ac")),
-)
-_ZONES = dict.fromkeys(("utc", "gmt", "z", "zulu"), "utc") | dict.fromkeys(
-    ("local", "lt", "loc", "l"), "local"
-)
-CURRENCY = r"[$€£¥₩₹]|(?:us|nt|hk|a|c|s|r)\$|usd|eur|gbp|jpy|cny|rmb|twd|ntd|krw|inr|aud|cad|chf|hkd|sgd|brl"
-# Remarks that do not change what a value means. "(km)" or "(000s)" would, so such a column is not matched.
-_REMARK = re.compile(
-    rf"(?:{CURRENCY})(?:/(?:h|hr|hour|pax))?|mins?|minutes|iata|icao|optional|h+:?mm|[dmy]+(?:[-/.][dmy]+)+"
-)
+DATE_PARTS = "year", "month", "day"
+# On the flights, these are left unread if their values do not fit. Other fields report each such value.
+_ONLY_IF_THEY_FIT = "leg", "fleet", "seats", "load_factor", "revenue", *DATE_PARTS
+_SECOND_MEANINGS = "aircraft", "ac", "day", "dep", "departure", "arr", "arrival"
+# A wrong guess at one of these changes the plan, so a tie between two columns stops the reading.
+_DECISIVE = "tail", "origin", "destination", "departure", "arrival", "start", "end"
 
 
-class Heading(NamedTuple):
-    """A column name, as the spellings to look up and the zone that it declares."""
+@dataclass
+class Choice:
+    """`positions` are by field. `remarks` holds the notes and problems that the choice gave rise to."""
 
-    keys: tuple[str, ...]
-    zone: str | None
-
-
-def key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name)).casefold()
+    positions: dict[str, int] = field(default_factory=dict)
+    remarks: Findings = field(default_factory=Findings)
 
 
-def _keys(names: str) -> list[str]:
-    return [key(name) for name in names.split(",")]
+def choose_columns(header: Header, table: str, mapping: TableMapping, known: Known) -> Choice:
+    return _Chooser(header, table, mapping, known).choose()
 
 
-_SPELLINGS = {
-    table: {field: _keys(f"{field},{names}") for field, names in fields.items()}
-    for table, fields in SYNONYMS.items()
-}
-_KNOWN = {name for fields in _SPELLINGS.values() for names in fields.values() for name in names}
-_TABLES = {name: table for table, names in TABLE_NAMES.items() for name in _keys(names)}
+def missing_fields(choice: Choice, table: str, mapping: TableMapping) -> list[str]:
+    return [name for name in REQUIRED[table] if name not in choice.positions and name not in mapping.fill]
 
 
-def table_named(name: str) -> str | None:
-    return _TABLES.get(key(name))
+def unread_positions(header: Header, choice: Choice) -> list[int]:
+    taken = set(choice.positions.values())
+    return [at for at, name in enumerate(header.names) if at not in taken and (name or header.values(at))]
 
 
-@lru_cache(maxsize=4096)
-def heading(text: str) -> Heading:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).casefold()
-    words = re.findall(r"[^\s_()\[\],\"]+", spaced.replace("local time", "local"))
-    zone = next((_ZONES[word] for word in words[1:] if word in _ZONES), None)
-    if zone is None and len(words) > 1:
-        zone = _ZONES.get(words[0])
-    plain = [word for word in words if word not in _ZONES and not _REMARK.fullmatch(word)]
-    return Heading((key(text[:200]), key("".join(plain))), zone)
+class _Chooser:
+    def __init__(self, header: Header, table: str, mapping: TableMapping, known: Known) -> None:
+        self._header, self._table, self._mapping, self._known = header, table, mapping, known
+        self._place = Place(header.sheet.label, header.line)
+        self._choice = Choice()
+        named = candidates(table, header.names)
+        self._named = {name: columns for name, columns in named.items() if name not in mapping.columns}
+        self._fits = {
+            (name, column.position): evidence.fit(name, header.values(column.position), known)
+            for name, columns in self._named.items()
+            for column in columns
+        }
 
+    def choose(self) -> Choice:
+        taken = self._choice.positions
+        self._take_mapped()
+        for columns_of in (self._fitting, self._second_meanings, self._unfitting):
+            for name in self._named:
+                free = [each for each in columns_of(name) if each.position not in taken.values()]
+                if free and name not in taken:
+                    taken[name] = self._best(name, free).position
+        self._settle_date()
+        for name, columns in self._named.items():
+            if chosen := next((each for each in columns if each.position == taken.get(name)), None):
+                self._compare(name, chosen, [each for each in columns if each.position not in taken.values()])
+        return self._choice
 
-def is_known(text: str) -> bool:
-    return not _KNOWN.isdisjoint(heading(text).keys)
+    def _take_mapped(self) -> None:
+        for name, wanted in self._mapping.columns.items():
+            found = self._header.find(wanted)
+            if len(found) == 1:
+                self._choice.positions[name] = found[0]
+            elif found:
+                choices = " or ".join(f"#{position + 1}" for position in found)
+                message = f"several columns are named {quoted(wanted)}; map {name} to {choices}"
+                self._choice.remarks.problem(self._place, message, "--map")
+            elif wanted:
+                hint = did_you_mean(wanted, filter(None, self._header.names))
+                message = f"{name} is mapped to {quoted(wanted)}, but no column has that name{hint}"
+                self._choice.remarks.problem(self._place, message, "--map")
 
+    def _fit(self, name: str, column: Candidate) -> Fit:
+        # The fleets table defines the fleets' names, so its own column is right whatever it holds.
+        if (self._table, name, column.rank) == ("fleets", "fleet", 0):
+            return Fit.LISTED
+        return self._fits[name, column.position]
 
-def candidates(table: str, header: Sequence[str]) -> dict[str, list[int]]:
-    """For each field, the positions of the columns that may hold it, the likeliest first."""
-    headings = [heading(text) for text in header]
-    # A time given both ways is taken in UTC, which no change of clocks can blur.
-    order = sorted(range(len(header)), key=lambda index: headings[index].zone != "utc")
-    found = {
-        field: list(dict.fromkeys(i for name in names for i in order if name in headings[i].keys))
-        for field, names in _SPELLINGS[table].items()
-    }
-    for first, second, names in _SECOND_MEANINGS:
-        both = found.get(first, [])
-        spare = [index for index in both if headings[index].keys[1] in names and not headings[index].zone]
-        if spare and len(both) > 1 and found.get(second) == []:
-            both.remove(spare[0])
-            found[second] = spare[:1]
-    return {field: positions for field, positions in found.items() if positions}
+    def _fitting(self, name: str) -> Iterator[Candidate]:
+        return (each for each in self._named[name] if not each.second_meaning and self._fit(name, each))
+
+    def _second_meanings(self, name: str) -> Iterator[Candidate]:
+        return (each for each in self._named[name] if self._fit(name, each) >= Fit.POSSIBLE)
+
+    def _unfitting(self, name: str) -> Iterator[Candidate]:
+        for each in self._named[name]:
+            optional = self._table == "flights" and name in _ONLY_IF_THEY_FIT
+            doubtful = name not in REQUIRED[self._table] and self._key(each) in _SECOND_MEANINGS
+            if not (each.second_meaning or doubtful) and (not optional or (name, each.rank) == ("fleet", 0)):
+                yield each
+
+    def _key(self, column: Candidate) -> str:
+        return heading(self._header.names[column.position]).keys[1]
+
+    def _best(self, name: str, columns: list[Candidate]) -> Candidate:
+        best = max(columns, key=lambda each: self._fit(name, each))
+        equals = [each for each in columns if self._fit(name, each) == self._fit(name, best)]
+        scheduled = next((each for each in equals if each.scheduled), None)
+        if name in TIME_FIELDS and scheduled and not self._says_the_same_more_fully(best, scheduled):
+            return scheduled
+        return best
+
+    def _says_the_same_more_fully(self, one: Candidate, other: Candidate) -> bool:
+        """As "2027-03-01T00:05Z" does beside "08:05". Zones differ by quarters of an hour."""
+        if not self._is_dated_and_zoned(one) or self._is_dated_and_zoned(other):
+            return False
+        ones, others = ([minute % 15 for minute in self._minutes(each)] for each in (one, other))
+        return ones == others
+
+    def _is_dated_and_zoned(self, column: Candidate) -> bool:
+        declared = heading(self._header.names[column.position]).zone
+        first = evidence.spellings(self._header.values(column.position))[:1]
+        return any(each.day and (each.zone or declared) for each in first)
+
+    def _minutes(self, column: Candidate) -> list[int]:
+        spellings = evidence.spellings(self._header.values(column.position))
+        return [each.clock.seconds // 60 for each in spellings if each.clock is not None]
+
+    def _settle_date(self) -> None:
+        """A whole date is preferred to its parts, unless the user has mapped a part."""
+        taken, mapping = self._choice.positions, self._mapping
+        has_parts = all(part in taken or part in mapping.fill for part in DATE_PARTS)
+        if has_parts and any(mapping.columns.get(part) for part in DATE_PARTS):
+            taken.pop("date", None)
+        elif "date" in taken or not has_parts:
+            for part in DATE_PARTS:
+                taken.pop(part, None)
+
+    def _compare(self, name: str, chosen: Candidate, others: list[Candidate]) -> None:
+        """Says which column was taken where several could serve, and asks where nothing decides."""
+        names, remarks = self._header.names, self._choice.remarks
+        others = [each for each in others if not each.second_meaning]
+        for other in others:
+            labels = [self._header.label(each.position) for each in (chosen, other)]
+            flags = " or ".join(f"--map {quoted(f'{self._target(name)}={label}')}" for label in labels)
+            if key(names[other.position]) == key(names[chosen.position]) or self._is_tie(name, chosen, other):
+                place = self._place._replace(column=names[chosen.position])
+                remarks.problem(place, f"two columns could hold {name}; choose with {flags}", "--map")
+                return
+        if others:
+            rest = listed(quoted(names[each.position]) for each in others)
+            remarks.note(
+                self._place, f"{name} is read from {quoted(names[chosen.position])}, not {rest}", name
+            )
+
+    def _target(self, name: str) -> str:
+        return name if self._table == "flights" else f"{self._table}.{name}"
+
+    def _is_tie(self, name: str, one: Candidate, other: Candidate) -> bool:
+        first, second = (heading(self._header.names[each.position]) for each in (one, other))
+        if self._fit(name, one) != self._fit(name, other) or first.zone != second.zone:
+            return False
+        if first.keys[1] != second.keys[1] and (
+            name not in _DECISIVE or one.scheduled != other.scheduled or (one.rank == 0 and not one.scheduled)
+        ):
+            return False
+        if name in TIME_FIELDS:
+            return self._minutes(one) != self._minutes(other) and not self._says_the_same_more_fully(
+                one, other
+            )
+        # Two names for the same things, such as IATA and ICAO codes, give the same plan.
+        pairs = {(cells[one.position], cells[other.position]) for cells in self._header.rows}
+        pairs = {pair for pair in pairs if all(pair)}
+        return not len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})

@@ -6,43 +6,32 @@ from functools import partial
 from typing import Any
 
 from tailswap_service.files.findings import CellError, Findings, quoted
-from tailswap_service.files.formats.sheets import Number
 from tailswap_service.files.formats.text import narrow, tidy
-from tailswap_service.files.layout.columns import heading
 from tailswap_service.files.layout.table import Table
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.records.timing import DATE_COLUMNS, TIME_COLUMNS, read_times
-from tailswap_service.files.values import numbers
+from tailswap_service.files.values import names, numbers
 from tailswap_service.files.values.moments import time_of_day
-from tailswap_service.text import FORMULA_STARTS, plural
+from tailswap_service.files.values.numbers import Number
+from tailswap_service.files.vocabulary.headings import heading
+from tailswap_service.text import plural
 
 AIRPORT_COLUMNS = "origin", "destination", "airport", "end_airport"
 
 _NUMBERS: dict[str, Callable[[str, str | None], float]] = {
-    **dict.fromkeys(("seats", "passengers", "through_passengers"), numbers.count),
-    **dict.fromkeys(("cycles_left", "departures", "arrivals", "bays"), numbers.count),
-    **dict.fromkeys(("turn_minutes", "range_minutes", "minutes", "minutes_left"), numbers.minutes),
-    **dict.fromkeys(("cost_per_hour", "fare"), numbers.money),
+    **dict.fromkeys(("passengers", "through_passengers", "cycles_left"), numbers.count),
+    **dict.fromkeys(("departures", "arrivals", "bays"), numbers.count),
+    **dict.fromkeys(("turn_minutes", "range_minutes", "minutes"), numbers.minutes),
+    **dict.fromkeys(("cost_per_hour", "fare", "revenue"), numbers.money),
+    "seats": numbers.seats,
+    "load_factor": numbers.share,
+    "minutes_left": numbers.limit_minutes,
+    "hours_left": numbers.hours_as_minutes,
 }
-# Matched by case: NAN is an airport.
-_NOTHING = {
-    "",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "n/a",
-    "N/A",
-    "NULL",
-    "null",
-    "NaN",
-    "nan",
-    "NaT",
-    "None",
-    "\\N",
-}
+# These only say which rows to read, and have done so by now.
+_SELECTORS = "carrier", "status", "cancelled"
+_NO_TAIL = {"NA", "UNKNOW", "UNKNOWN", "TBA", "TBD", "TBN", "UNASSIGNED", "000000", "?"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|#+)")
-_FLOAT = re.compile(r"\d+\.\d+|\d(\.\d+)?[eE]\+\d\d")
 
 
 def read_cells(table: Table, options: ReadOptions, zones: Mapping[str, str], findings: Findings) -> None:
@@ -50,6 +39,8 @@ def read_cells(table: Table, options: ReadOptions, zones: Mapping[str, str], fin
     mark = _decimal_mark(table, options, findings)
     table.records = [{} for _ in table.lines]
     for column, cells in table.cells.items():
+        if column in _SELECTORS:
+            continue
         read = _reader(column, cells, mark)
         values = {cell: _value(cell, read) for cell in set(cells)}
         for index, cell in enumerate(cells):
@@ -60,6 +51,7 @@ def read_cells(table: Table, options: ReadOptions, zones: Mapping[str, str], fin
             elif value is not None:
                 table.records[index][column] = value
     _check_units(table, findings)
+    _settle_limits(table, mark, findings)
     read_times(table, options, zones, findings)
 
 
@@ -68,46 +60,32 @@ def _value(cell: str, read: Callable[[str], Any]) -> Any:
         text = cell if isinstance(cell, Number) else tidy(cell)
         if text.startswith("#") and _SPREADSHEET_ERROR.fullmatch(text):
             raise CellError(f"the cell holds the spreadsheet error {text}")
-        return None if text in _NOTHING else read(text)
+        return None if text in names.BLANKS else read(text)
     except CellError as error:
         return error
 
 
 def _reader(column: str, cells: list[str], mark: str | None) -> Callable[[str], Any]:
     if column in _NUMBERS:
-        return lambda text: _NUMBERS[column](narrow(text), "." if isinstance(text, Number) else mark)
+        return partial(_number, _NUMBERS[column], mark)
     if column in TIME_COLUMNS or column in DATE_COLUMNS:
-        return narrow
+        return lambda text: None if text == "NA" else narrow(text)
     if column.startswith("curfew"):
         return lambda text: time_of_day(narrow(text))
     if column == "barred_airports":
-        return _airports
+        return lambda text: names.airports(narrow(text))
     if column == "fleets":
-        return _list
+        return names.names
     if column in AIRPORT_COLUMNS:
-        return lambda text: _name(narrow(text), floats=False)
-    floats = [float(cell) for cell in set(cells) if _FLOAT.fullmatch(cell)]
-    return partial(_name, floats=all(value.is_integer() and value < 1e6 for value in floats))
+        return lambda text: names.airport(narrow(text))
+    floats = [float(cell) for cell in set(cells) if names.FLOAT.fullmatch(cell)]
+    read = partial(names.name, floats=all(value.is_integer() and value < 1e6 for value in floats))
+    return (lambda text: None if text.upper() in _NO_TAIL else read(text)) if column == "tail" else read
 
 
-def _name(text: str, floats: bool) -> str:
-    """Undoes what tools do to names: 101.0 for flight 101, and the apostrophe that stops a formula."""
-    if floats and _FLOAT.fullmatch(text):
-        return str(int(float(text)))
-    if text.startswith('="') and text.endswith('"'):
-        return text[2:-1]
-    return text[1:] if text[0] == "'" and text[1:2] in FORMULA_STARTS else str(text)
-
-
-def _list(text: str) -> list[str]:
-    items = (item.strip(" '\"") for item in re.split(r"[;,|\n]", _name(text, floats=True).strip("[]")))
-    return [item for item in items if item]
-
-
-def _airports(text: str) -> list[str]:
-    codes = re.compile(r"[A-Z0-9]{3,4}([ /]+[A-Z0-9]{3,4})+")
-    items = _list(narrow(text))
-    return [code for item in items for code in (re.split("[ /]+", item) if codes.fullmatch(item) else [item])]
+def _number(read: Callable[[str, str | None], float], mark: str | None, text: str) -> float | None:
+    """R writes NA for a missing number."""
+    return None if text == "NA" else read(narrow(text), "." if isinstance(text, Number) else mark)
 
 
 def _decimal_mark(table: Table, options: ReadOptions, findings: Findings) -> str | None:
@@ -132,8 +110,19 @@ def _check_units(table: Table, findings: Findings) -> None:
             findings.problem(table.place(None, column), message)
         if column.startswith("curfew") and heading(table.headers[column]).zone == "utc":
             findings.problem(table.place(None, column), "a curfew is given in the airport's local time")
-        if table.name == "flights" and column in ("passengers", "fare"):
-            blank = [i for i, row in enumerate(table.records) if column not in row]
-            if blank := [index for index in blank if (index, column) not in table.reported]:
-                message = f"no value in {plural(len(blank), 'row')}, this one first; taken as 0"
-                findings.note(table.place(blank[0], column), message)
+
+
+def _settle_limits(table: Table, mark: str | None, findings: Findings) -> None:
+    """Puts `hours_left` into `minutes_left`, and says so where one column mixes minutes and hours."""
+    cells = [narrow(cell.strip()) for cell in table.cells.get("minutes_left", ())]
+    if hours := next((cell for cell in cells if numbers.has_fraction(cell, mark)), None):
+        for index, cell in enumerate(cells):
+            if re.fullmatch(r"\d{1,4}[.,]00?", cell):
+                table.records[index]["minutes_left"] = numbers.hours_as_minutes(cell, mark)
+        if whole := [index for index, cell in enumerate(cells) if cell.isdecimal()]:
+            message = f"{quoted(hours)} is read as hours, and {plural(len(whole), 'whole number')} as minutes"
+            advice = "if all are hours, name the column hours_left"
+            findings.note(table.place(whole[0], "minutes_left"), f"{message}; {advice}")
+    for record in table.records if "hours_left" in table.cells else ():
+        if limits := [record.pop(column) for column in ("hours_left", "minutes_left") if column in record]:
+            record["minutes_left"] = min(limits)

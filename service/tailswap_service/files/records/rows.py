@@ -1,41 +1,25 @@
 """Validates a table's records as the schema's rows."""
 
+import re
 from functools import cache
 from typing import Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from tailswap_schemas.tables import (
-    AircraftRow,
-    AirportRow,
-    BlockTimeRow,
-    CapacityRow,
-    CheckRow,
-    ConnectionRow,
-    CrewRow,
-    FleetRow,
-    FlightRow,
-    HangarRow,
-    TailBanRow,
-)
+from tailswap_schemas.tables import derived_leg_id
 from tailswap_service.files.findings import Findings, quoted
 from tailswap_service.files.layout.table import Table
 from tailswap_service.text import complaint
 
-ROWS: dict[str, type[BaseModel]] = {
-    "fleets": FleetRow,
-    "aircraft": AircraftRow,
-    "flights": FlightRow,
-    "block_times": BlockTimeRow,
-    "checks": CheckRow,
-    "airports": AirportRow,
-    "crews": CrewRow,
-    "tail_bans": TailBanRow,
-    "capacities": CapacityRow,
-    "connections": ConnectionRow,
-    "hangars": HangarRow,
-}
+_ISO_TIME = re.compile(r"(\w+) \(\d{4}-[\dT:+-]+\)")
+
+
+def leg_id(record: dict[str, Any]) -> str | None:
+    """The id that a record of the flights will have, if it is whole enough to tell."""
+    if "leg" not in record and record.keys() >= {"flight", "origin", "departure"}:
+        return derived_leg_id(record["flight"], record["origin"], record["departure"])
+    return record.get("leg")
 
 
 @cache
@@ -44,7 +28,7 @@ def _adapter(model: type[BaseModel]) -> TypeAdapter[list[Any]]:
 
 
 def valid_rows(table: Table, model: type[BaseModel], findings: Findings) -> dict[int, Any]:
-    """By index in the table. A row with a bad optional value stays, so that its other faults show."""
+    """The valid rows, by index. A bad optional value is left out of its row, so that other faults show."""
     try:
         return dict(enumerate(_adapter(model).validate_python(table.records)))
     except ValidationError as failure:
@@ -55,7 +39,7 @@ def valid_rows(table: Table, model: type[BaseModel], findings: Findings) -> dict
         # A rule over the whole row begins its message with the column's name.
         column = str(error["loc"][1]) if error["loc"][1:] else cause(error).split()[0]
         if (index, column) not in table.reported:
-            findings.problem(table.place(index, column), cause(error))
+            findings.problem(table.place(index, column), _as_written(error, table, index, column))
             table.reported.add((index, column))
         if column not in model.model_fields or model.model_fields[column].is_required():
             lost.add(index)
@@ -69,6 +53,18 @@ def valid_rows(table: Table, model: type[BaseModel], findings: Findings) -> dict
             except ValidationError as failure:
                 findings.problem(table.place(index), cause(failure.errors()[0]))
     return rows
+
+
+def _as_written(error: ErrorDetails, table: Table, index: int, column: str) -> str:
+    """The cause, with times as the file has them, and with the flag that gets past it."""
+    message = _ISO_TIME.sub(lambda found: f"{found[1]} ({quoted(table.text(index, found[1]))})", cause(error))
+    if "seconds must be 00" in message:
+        return f"{quoted(table.text(index, column))}: {message}; --round-seconds rounds them"
+    if error["type"] == "missing" and (table.name, column) == ("flights", "tail"):
+        return "the leg has no tail; --assign-tails builds rotations for such legs"
+    if error["type"] == "missing":
+        return f"a value is needed here for {column}"
+    return message
 
 
 def cause(error: ErrorDetails) -> str:

@@ -5,10 +5,11 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from tailswap_service.files.findings import CellError, Findings, quoted
-from tailswap_service.files.layout.columns import heading
 from tailswap_service.files.layout.table import Table
 from tailswap_service.files.options import ReadOptions
+from tailswap_service.files.values.clocks import plain_clocks
 from tailswap_service.files.values.moments import Calendar
+from tailswap_service.files.vocabulary.headings import heading
 from tailswap_service.text import plural
 
 # No flight is this long, so a longer one is a slip in the clock times and not an overnight leg.
@@ -16,7 +17,7 @@ LONGEST_UNMARKED_LEG = timedelta(hours=20)
 
 
 class TimeColumn(NamedTuple):
-    """The columns that may give its airport and its date, in order of preference."""
+    """The columns that may give a time its airport and its date, in order of preference."""
 
     airports: tuple[str, ...]
     dates: tuple[str, ...]
@@ -24,9 +25,9 @@ class TimeColumn(NamedTuple):
 
 TIME_COLUMNS = {
     "departure": TimeColumn(("origin",), ("date",)),
-    "arrival": TimeColumn(("destination",), ("arrival_date", "date", "departure")),
-    "start": TimeColumn(("airport",), ("date",)),
-    "end": TimeColumn(("end_airport", "airport"), ("end_date", "date", "start")),
+    "arrival": TimeColumn(("destination", "origin"), ("arrival_date", "date", "departure")),
+    "start": TimeColumn(("airport", "origin", "destination"), ("date",)),
+    "end": TimeColumn(("end_airport", "airport", "origin", "destination"), ("end_date", "date", "start")),
     "latest_start": TimeColumn(("airport",), ("date", "start")),
     "counted_from": TimeColumn(("airport",), ()),
 }
@@ -39,8 +40,12 @@ def read_times(table: Table, options: ReadOptions, zones: Mapping[str, str], fin
     if not columns:
         return
     texts = [{key: row.pop(key) for key in (*columns, *DATE_COLUMNS) if key in row} for row in table.records]
-    _restore_zeros(texts, columns)
+    plain = plain_clocks({row[column] for row in texts for column in columns if column in row})
+    for row in texts:
+        for key, text in row.items():
+            row[key] = plain.get(text, text) if key in columns else text.removesuffix(".0")
     calendar = Calendar((text for row in texts for text in row.values()), options, zones)
+    calendar.orders = table.date_orders or calendar.orders
     reader = _Reader(table, calendar, texts)
     for column in columns:
         for index, record in enumerate(table.records):
@@ -57,14 +62,6 @@ def read_times(table: Table, options: ReadOptions, zones: Mapping[str, str], fin
         legs = f"{plural(len(reader.overnight), 'arrival')} with no +1, this one first"
         message = f"{legs}, taken to be on the day that puts it within 20 hours after the departure"
         findings.note(table.place(reader.overnight[0], "arrival"), message)
-
-
-def _restore_zeros(texts: list[dict[str, str]], columns: list[str]) -> None:
-    """A spreadsheet turns 0045 into 45. Only among such times is that not an hour."""
-    figures = [(row, column) for row in texts for column in columns if row.get(column, "").isdigit()]
-    if any(len(row[column]) in (3, 4) for row, column in figures):
-        for row, column in figures:
-            row[column] = row[column].zfill(4)
 
 
 class _Reader:
@@ -109,16 +106,22 @@ class _Reader:
         return timedelta(days=int(text))
 
     def _next_arrival(self, index: int, airport: str | None, day: date, zone: str | None) -> datetime:
-        """In a file that marks no arrival with +1. Across the date line it may be -1 or +2."""
+        """The first such time after the departure, for a file that marks no arrival with +1.
+
+        Across the date line, that may be on the day before, or two days later.
+        """
         text, departure = self._texts[index]["arrival"], self._table.records[index]["departure"]
-        errors = []
+        record, errors = self._table.records[index], []
+        # A block of ground time may last all day.
+        stays = record.get("destination") in (record.get("origin"), None)
+        longest = timedelta(days=1) if stays else LONGEST_UNMARKED_LEG
         for later in (0, 1, 2, -1):
             try:
                 arrival = self._calendar.moment(text, airport, day + timedelta(days=later), zone)
             except CellError as error:
                 errors.append(error)
                 continue
-            if timedelta() < arrival - departure <= LONGEST_UNMARKED_LEG:
+            if timedelta() < arrival - departure <= longest:
                 self.overnight += [index] if later else []
                 return arrival
         cause = f"{quoted(text)} is not within 20 hours after the departure; mend it, or mark its day with +1"

@@ -1,20 +1,22 @@
 """Finds names that are probably misspelt, though no rule of the schedule forbids them."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.zones import airport_zones
 from tailswap_service.files.findings import Findings, Place
-from tailswap_service.files.layout.columns import key
 from tailswap_service.files.layout.table import Table
 from tailswap_service.files.records.cells import AIRPORT_COLUMNS
+from tailswap_service.files.values.names import key
 
 _MAX_NOTES = 20
 
 
 def check_spelling(tables: dict[str, Table], findings: Findings) -> None:
+    if "crews" in tables and "fleets" in tables:
+        _check_ratings(tables["crews"], tables["fleets"], findings)
     flights = [tables["flights"]] if "flights" in tables else []
     airports = _count(list(tables.values()), (*AIRPORT_COLUMNS, "barred_airports"))
     flown = _count(flights, AIRPORT_COLUMNS)
@@ -29,41 +31,41 @@ def check_spelling(tables: dict[str, Table], findings: Findings) -> None:
             hint = did_you_mean(code, flown) or did_you_mean(
                 code, {key(code).upper()} & airport_zones().keys()
             )
-            findings.note(place, f"{code} is not in the flights, nor a known airport code{hint}")
+            findings.note(place, f"{code} is not in the flights, nor a known airport code{hint}", "code")
 
 
-def airport_hint(tables: dict[str, Table], one: str, other: str) -> str:
-    """For a break between two airports, where one of them looks like a slip for the other."""
-    if not did_you_mean(one, [other]):
+class AirportHints:
+    """Tells when a rotation breaks because an airport's code is misspelt."""
+
+    def __init__(self, tables: dict[str, Table]) -> None:
+        self._tables = tables
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return _count(list(self._tables.values()), AIRPORT_COLUMNS)
+
+    def for_break(self, one: str, other: str) -> str:
+        slip, meant = sorted((one, other), key=self._uses.__getitem__)
+        if self._uses[slip] == 1 < self._uses[meant] and did_you_mean(slip, [meant]):
+            return f"; {slip} appears only once, did you mean {meant}?"
         return ""
-    ends = [tables["flights"].cells[column] for column in ("origin", "destination")]
-    ends += [table.cells["airport"] for table in tables.values() if "airport" in table.cells]
-    uses = {code: sum(cells.count(code) for cells in ends) for code in (one, other)}
-    slip, meant = sorted(uses, key=uses.__getitem__)
-    return f"; {slip} appears only once, did you mean {meant}?" if uses[slip] == 1 < uses[meant] else ""
 
 
-def split_ratings(crews: Table, fleets: Table, findings: Findings) -> None:
-    """Ratings may be listed with spaces or slashes, which a fleet's own name may hold too."""
+def _check_ratings(crews: Table, fleets: Table, findings: Findings) -> None:
+    """A crew may be rated on a fleet that this schedule does not have, so it is only a note."""
     known = {record["fleet"] for record in fleets.records if "fleet" in record}
     noted: set[str] = set()
     for index, record in enumerate(crews.records):
-        ratings: list[str] = []
-        for item in record.get("fleets", ()):
-            parts = re.split("[ /]+", item)
-            ratings += [item] if item in known or known.isdisjoint(parts) else parts
-        if ratings:
-            record["fleets"] = ratings
-        for rating in sorted(set(ratings) - known - noted)[: _MAX_NOTES - len(noted)]:
+        for rating in sorted(set(record.get("fleets", ())) - known - noted)[: _MAX_NOTES - len(noted)]:
             noted.add(rating)
             message = f"{rating} is not in the fleets table{did_you_mean(rating, known)}"
-            findings.note(crews.place(index, "fleets"), message)
+            findings.note(crews.place(index, "fleets"), message, "rating")
 
 
 def _count(tables: list[Table], columns: tuple[str, ...]) -> Counter[str]:
     names: Counter[str] = Counter()
     for table in tables:
-        for column in table.headers.keys() & columns:
+        for column in columns:
             values = [record[column] for record in table.records if column in record]
             names.update(
                 (name for value in values for name in value) if column == "barred_airports" else values
@@ -80,7 +82,9 @@ def _spelt_two_ways(
         spellings[key(name)].append(name)
     usual = {name: first for first, *rest in spellings.values() for name in rest}
     for place, name in _uses(tables, columns, set(usual)) if usual else ():
-        findings.problem(place, f"{name} is spelt another way elsewhere; did you mean {usual[name]}?")
+        findings.problem(
+            place, f"{name} is spelt another way elsewhere; did you mean {usual[name]}?", "spelling"
+        )
     return set(usual)
 
 

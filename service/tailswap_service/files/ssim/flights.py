@@ -52,7 +52,11 @@ def dated_flights(
 
 
 def _lag(record: LegRecord, leader: LegRecord | None) -> timedelta:
-    """A later leg has its own period, unless it repeats the first leg's beside a date variation."""
+    """The days to add to a record's period.
+
+    A flight's later leg normally has its own period, already moved to the day on which it departs. Some
+    files repeat the first leg's period instead, and give the day as a date variation.
+    """
     repeats = leader and (leader.first_day, leader.weekdays) == (record.first_day, record.weekdays)
     return DAY * (record.departure.day or 0) if repeats and record.sequence > 1 else timedelta()
 

@@ -61,7 +61,10 @@ class Call:
 
 @dataclass(frozen=True)
 class LegRecord:
-    """`flown` is false for a code share or a bus. The layovers are whole days on the ground after the leg."""
+    """One record of type 3. The layovers are whole days on the ground after the leg.
+
+    `not_flown` says why the airline's own aircraft do not fly it, as for a code share or a bus.
+    """
 
     line: int
     in_utc: bool
@@ -80,7 +83,7 @@ class LegRecord:
     onward: str | None
     onward_layover: int
     transit_layover: int
-    flown: bool
+    not_flown: str | None
 
 
 def read_records(text: str, label: str, findings: Findings) -> list[LegRecord]:
@@ -130,7 +133,6 @@ def _record(fields: dict[str, str], line: int, in_utc: bool) -> LegRecord:
     if first and last and last < first:
         raise CellError("the period ends before it starts")
     onward = fields["onward flight number"]
-    surface = fields["aircraft type"] in _SURFACE_TYPES or fields["service type"] in _SURFACE_SERVICES
     return LegRecord(
         line=line,
         in_utc=in_utc,
@@ -151,8 +153,18 @@ def _record(fields: dict[str, str], line: int, in_utc: bool) -> LegRecord:
         else None,
         onward_layover=int(fields["rotation layover"] or 0),
         transit_layover=int(fields["transit layover"] or 0),
-        flown=not surface and fields["operating airline"] not in _OTHERS_AIRCRAFT,
+        not_flown=_why_not_flown(fields),
     )
+
+
+def _why_not_flown(fields: dict[str, str]) -> str | None:
+    if fields["operating airline"] in _OTHERS_AIRCRAFT:
+        return f"a code share (byte 149 is {fields['operating airline']})"
+    if fields["aircraft type"] in _SURFACE_TYPES:
+        return f"surface transport (the aircraft type is {fields['aircraft type']})"
+    if fields["service type"] in _SURFACE_SERVICES:
+        return f"surface transport (byte 14 is {fields['service type']})"
+    return None
 
 
 def _day(text: str) -> date | None:

@@ -1,10 +1,10 @@
-"""Strings flights into one line for each aircraft."""
+"""Joins dated flights into one rotation for each aircraft."""
 
-import heapq
 from collections import defaultdict
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
+from tailswap_service.files.completion.rotations import Stretch, fewest_rotations
 from tailswap_service.files.ssim.flights import Flight, follows
 
 Line = list[Flight]
@@ -49,19 +49,10 @@ def _links(flights: list[Flight]) -> dict[int, int]:
 
 
 def _fewest_lines(stretches: list[Line], turn: timedelta) -> list[Line]:
-    """In order of departure, an aircraft is added only when none of the type stands ready there."""
-    lines: list[Line] = []
-    parked: dict[tuple[str, str], list[tuple[datetime, int]]] = defaultdict(list)
-    for stretch in stretches:
+    def ends(stretch: Line) -> Stretch:
         first, last = stretch[0][0], stretch[-1][-1]
-        ready = parked[first.record.aircraft_type, first.record.departure.station]
-        if ready and ready[0][0] <= first.departure:
-            number = heapq.heappop(ready)[1]
-        else:
-            number = len(lines)
-            lines.append([])
-        lines[number] += stretch
-        heapq.heappush(
-            parked[last.record.aircraft_type, last.record.arrival.station], (last.arrival + turn, number)
-        )
-    return lines
+        origin, destination = first.record.departure.station, last.record.arrival.station
+        return Stretch(first.record.aircraft_type, origin, first.departure, destination, last.arrival + turn)
+
+    rotations = fewest_rotations([ends(stretch) for stretch in stretches])
+    return [[flight for index in rotation for flight in stretches[index]] for rotation in rotations]

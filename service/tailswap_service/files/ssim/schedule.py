@@ -10,6 +10,7 @@ from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import AircraftRow, FleetRow, FlightRow, Schedule, derived_leg_id
 from tailswap_service.errors import UserError
 from tailswap_service.files.completion.defaults import COST_PER_SEAT_HOUR, SEATS, TURN_MINUTES
+from tailswap_service.files.completion.rotations import placeholder_tail
 from tailswap_service.files.findings import FileError, Findings, Place
 from tailswap_service.files.formats.text import read_text
 from tailswap_service.files.ssim.flights import DatedLeg, Flight, dated_flights
@@ -55,18 +56,25 @@ def import_ssim(path: Path, extract: Extract) -> tuple[Schedule, list[str]]:
 def _own_records(
     records: list[LegRecord], carriers: tuple[str, ...], place: Place, findings: Findings
 ) -> list[LegRecord]:
-    present = sorted({record.airline for record in records if record.flown})
+    present = sorted({record.airline for record in records if not record.not_flown})
     wanted = {code.upper() for code in carriers}
+    if not records:
+        raise FileError(place.file, "no SSIM flight leg record (type 3)")
     if not present:
-        raise FileError(place.file, "no SSIM flight leg record (type 3) of an operated flight")
+        raise FileError(place.file, f"no flight is operated by the airline itself: {_left_out(records)}")
     if len(present) > 1 and not wanted:
         raise FileError(place.file, f"holds {', '.join(present[:20])}; choose with --carrier")
     for code in sorted(wanted - set(present)):
         findings.problem(place, f"no flights of carrier {code}{did_you_mean(code, present)}")
     records = [record for record in records if record.airline in wanted or not wanted]
-    if others := sum(not record.flown for record in records):
-        findings.note(place, f"left out {plural(others, 'record')} of code shares and surface transport")
-    return [record for record in records if record.flown]
+    if others := _left_out(records):
+        findings.note(place, others)
+    return [record for record in records if not record.not_flown]
+
+
+def _left_out(records: list[LegRecord]) -> str:
+    reasons = Counter(record.not_flown for record in records if record.not_flown)
+    return "; ".join(f"{plural(count, 'record')} left out as {reason}" for reason, count in reasons.items())
 
 
 def _tables(rotations: Rotations, extract: Extract) -> Schedule:
@@ -80,7 +88,7 @@ def _tables(rotations: Rotations, extract: Extract) -> Schedule:
     for line in sorted(rotations.lines, key=lambda line: line[0][0].record.aircraft_type):
         first = line[0][0].record
         numbers[first.aircraft_type] += 1
-        tail = f"{first.aircraft_type}-P{numbers[first.aircraft_type]:02}"
+        tail = placeholder_tail(first.aircraft_type, numbers[first.aircraft_type])
         aircraft.append(AircraftRow(tail=tail, fleet=first.aircraft_type, airport=first.departure.station))
         passengers = round(fleets[first.aircraft_type].seats * extract.load_factor)
         rows += [row for flight in line for row in _rows(flight, tail, passengers)]

@@ -6,9 +6,30 @@ from datetime import UTC, date, timedelta, timezone
 from typing import Literal, NamedTuple
 
 from tailswap_service.files.findings import AmbiguityError, CellError, quoted
+from tailswap_service.files.values.names import unaccented
 
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH = {name[:length]: n for n, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)}
+# In English, German, French, Spanish, Portuguese, Italian and Dutch. Any beginning of three letters will do.
+_MONTHS = (
+    "january januar janvier enero janeiro gennaio januari",
+    "february februar fevrier febrero fevereiro febbraio februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
+)
+_MONTH = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in range(3, 11)
+    if name[:length] != "jui"
+}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *")
 _YEAR = r"(?P<y>\d{4}(?!:)|\d\d)"
 _DAY = r"(?P<d>\d\d?)(?:st|nd|rd|th)?"
@@ -25,12 +46,38 @@ _FIGURES = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?![\d:])\.?")
 _SERIAL = re.compile(r"[3-7]\d{4}(?:[.,]\d+)?")
 _SERIAL_ZERO = date(1899, 12, 30)
 _CLOCK = re.compile(
-    r"(?:(?P<h>\d\d?)(?:[:.h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]))"
+    r"(?:(?P<h>\d\d?)(?:[:.h](?P<m>\d\d)(?:[:.](?P<s>\d\d(?:[.,]\d+)?))?|(?= ?[ap]))"
     r"|(?P<packed>\d{3,4})(?P<packed_s>(?<=\d{4})\d\d)?)"
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
     r" ?(?:(?P<local>local|lt|l)"
     r"|(?P<offset>(?:utc|gmt) ?[-+]\d\d?(?::?\d\d)?|[-+]\d\d(?::?\d\d)?)|(?P<utc>z|utc|gmt))?"
     r" ?(?:\(?(?P<days>[-+] ?\d) ?d?\)?)?"
+)
+# Seconds or milliseconds since 1970, from 2001 on.
+_UNIX = re.compile(r"(?:/date\()?([1-6]\d{9})(\d{3}|\.\d+)?(?:\)/)?")
+_PACKED = re.compile(r"((?:19|20|21)\d{6})(\d{4}(?:\d\d)?z?)")
+# What other tools write, each with the plainer spelling that it stands for.
+_REWRITES = tuple(
+    (re.compile(written), plain)
+    for written, plain in (
+        (
+            r"^(?:1899-12-3[01]|1900-01-0[01]|1970-01-01|0001-01-01|(?:30.12|12.30).1899)[t ](?=\d)",
+            "",
+        ),  # no day
+        (r"^0 days?,? ", ""),  # pandas
+        (r"^([12]) days?,? (.*)", r"\2+\1"),
+        (
+            r"(:\d\d(?:\.\d+)? ?(?:z|(?:gmt)?[-+]\d\d:?\d\d)) ?(?:\[.+\]|\([a-z ]+\)|[a-z]{3,4})$",
+            r"\1",
+        ),  # zone name
+        (r"^(\d\d[a-z]{3}\d{2,4}):", r"\1 "),  # SAS
+        (r"^([a-z]{3} \d\d?) (\d\d:[\d:]+(?: utc| gmt)?) (\d{4})$", r"\1 \3 \2"),  # C, Unix date
+        (r"(?:上午|午前|오전) ?([\d:]+)", r"\1 am"),
+        (r"(?:下午|午後|오후) ?([\d:]+)", r"\1 pm"),
+        (r"(\d+)[时時点](\d\d)分?", r"\1:\2"),
+        (r"(?<=\d\d) ?(?:uhr|hrs?|h)$", ""),
+        (r" de ", " "),
+    )
 )
 _LONGEST_SCHEDULE = timedelta(days=400)
 
@@ -46,11 +93,18 @@ class Spelling(NamedTuple):
 
 def spell(text: str) -> Spelling:
     """A date, a clock time, or both."""
-    rest = _WEEKDAY.sub("", " ".join(text[:100].lower().split()))
+    rest = _WEEKDAY.sub("", " ".join(unaccented(text[:100]).split()))
+    if unix := _UNIX.fullmatch(rest):
+        days, seconds = divmod(int(unix[1]), 86400)
+        return Spelling({"any": date(1970, 1, 1) + timedelta(days)}, timedelta(seconds=seconds), UTC)
+    if packed := _PACKED.fullmatch(rest):
+        rest = f"{packed[1]} {packed[2]}"
     if _SERIAL.fullmatch(rest):
         days, seconds = divmod(round(float(rest.replace(",", ".")) * 86400), 86400)
         clock = None if rest.isdigit() else timedelta(minutes=round(seconds / 60))
         return Spelling({"any": _SERIAL_ZERO + timedelta(days)}, clock)
+    for written, plain in _REWRITES:
+        rest = written.sub(plain, rest)
     try:
         day, rest = _date(rest)
         rest = re.sub(r"^(?:t|,? ?(?:at |- )?)", "", rest)
@@ -59,6 +113,12 @@ def spell(text: str) -> Spelling:
         raise
     except (ValueError, KeyError):
         raise CellError(f"{quoted(text)} is not a date or time such as 2027-03-01 14:30") from None
+
+
+def month_number(text: str) -> int | None:
+    """From 3, 03, 3.0, "Mar" or "März"."""
+    bare = unaccented(text).removesuffix(".0").rstrip(".月")
+    return int(bare) if bare.isdecimal() and len(bare) < 3 else _MONTH.get(bare)
 
 
 def _date(text: str) -> tuple[dict[str, date], str]:

@@ -11,14 +11,14 @@ from tailswap_service.files.findings import AmbiguityError, CellError, quoted
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.values.dates import Spelling, settle_date, shown_orders, spell
 
-_CLEAN = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:[0-5]\d)")
+_CLEAN = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::00)?(?:Z|[-+]\d\d:[0-5]\d)")
 
 
 class Calendar:
     """Reads one file's times. `texts` are all of them, as one date may show the order of the rest."""
 
     def __init__(self, texts: Iterable[str], options: ReadOptions, zones: Mapping[str, str]) -> None:
-        self._times, self._zones = options.times, zones
+        self._times, self._zones, self._round = options.times, zones, options.round_seconds
         self.clean: dict[str, datetime] = {}
         self._spellings: dict[str, Spelling] = {}
         for text in set(texts):
@@ -27,7 +27,7 @@ class Calendar:
                     self.clean[text] = datetime.fromisoformat(text)
                 else:
                     self._spellings[text] = spell(text)
-        self._orders: list[str] = [options.dates] if options.dates else shown_orders(self._spellings.values())
+        self.orders: list[str] = [options.dates] if options.dates else shown_orders(self._spellings.values())
 
     def can_spell(self, text: str) -> bool:
         return text in self.clean or text in self._spellings
@@ -39,7 +39,7 @@ class Calendar:
         spelling = self.spelling(text)
         if not spelling.day:
             raise CellError(f"{quoted(text)} is not a date such as 2027-03-01")
-        return settle_date(text, spelling, self._orders)
+        return settle_date(text, spelling, self.orders)
 
     def moment(
         self, text: str, airport: str | None, day: date | None = None, zone: str | None = None
@@ -54,12 +54,19 @@ class Calendar:
             day = self.day(text)
         if day is None:
             raise CellError(
-                f"{quoted(text)} has no date; write it before the time, or in a column named date"
+                f"{quoted(text)} has no date; write it before the time, in a column named date, "
+                "or give one date for all rows with --fill date=2027-03-01"
             )
         if not 1971 <= day.year < 2200:
             raise CellError(f"the year {day.year} is not between 1971 and 2199")
-        wall = datetime.combine(day, time()) + spelling.clock + timedelta(days=spelling.days_later or 0)
+        wall = datetime.combine(day, time()) + self._clock(spelling.clock)
+        wall += timedelta(days=spelling.days_later or 0)
         return _placed(wall, self._zone(text, spelling.zone or zone or self._times, airport))
+
+    def _clock(self, clock: timedelta) -> timedelta:
+        """A spreadsheet holds a time as a fraction of a day, and may write 07:00 back as 06:59:59.997."""
+        rounded = timedelta(minutes=(clock.total_seconds() + 30) // 60)
+        return rounded if self._round or abs(rounded - clock) < timedelta(seconds=1) else clock
 
     def _zone(self, text: str, zone: timezone | str | None, airport: str | None) -> tzinfo:
         if zone is None:
@@ -71,22 +78,24 @@ class Calendar:
             return zone
         if zone.lower() == "utc":
             return UTC
-        return ZoneInfo(self._airport_zone(airport) if zone.lower() == "local" else zone)
+        return ZoneInfo(self.airport_zone(airport) if zone.lower() == "local" else zone)
 
-    def _airport_zone(self, airport: str | None) -> str:
+    def airport_zone(self, airport: str | None) -> str:
         if not airport:
-            raise CellError("a local time needs its airport; or end the time with an offset such as +08:00")
+            raise CellError(
+                "a local time needs its airport; name one, or end the time with an offset such as +08:00"
+            )
         name = self._zones.get(airport) or airport_zones().get(airport)
         if name is None or name not in timezones():
             cause = (
                 f"the time zone of {airport} is not known; give it in the airports table, or write offsets"
             )
-            raise AmbiguityError(cause, f"zone of {airport}")
+            raise AmbiguityError(cause, f"--times at {airport}")
         return name
 
 
 def _placed(wall: datetime, zone: tzinfo) -> datetime:
-    """With a fixed offset, since Python compares two times of one zone by the wall clock."""
+    """The time with a fixed offset, since Python compares two times of one zone by the wall clock."""
     first, second = (wall.replace(tzinfo=zone, fold=fold).utcoffset() or timedelta() for fold in (0, 1))
     if first < second:
         raise CellError(f"{wall:%Y-%m-%d %H:%M} does not exist in {zone}: the clocks go forward over it")

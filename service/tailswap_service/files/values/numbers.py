@@ -5,15 +5,16 @@ import re
 from collections.abc import Iterable
 
 from tailswap_service.files.findings import AmbiguityError, CellError, quoted
-from tailswap_service.files.formats.sheets import Number
-from tailswap_service.files.layout.columns import CURRENCY
 
+CURRENCY = r"[$€£¥₩₹]|(?:us|nt|hk|a|c|s|r)\$|usd|eur|gbp|jpy|cny|rmb|twd|ntd|krw|inr|aud|cad|chf|hkd|sgd|brl"
 MARKS = {"point": ".", "comma": ","}
 
 _MONEY_UNIT = re.compile(rf"^(?:{CURRENCY}) ?| ?(?:{CURRENCY})?(?: ?(?:/|per )(?:h|hr|hour|pax))?$", re.I)
 _MINUTES_UNIT = re.compile(r" ?(?:minutes|mins?|m)\.?$", re.I)
 _COUNT_UNIT = re.compile(r" ?(?:seats|pax|passengers)$", re.I)
-_HOURS = re.compile(r"(\d{1,4})(?::([0-5]\d)(?::00)?| ?(?:hours?|hrs?|h) ?([0-5]?\d)?)", re.I)
+_HOURS = re.compile(r"(\d{1,5})(?::([0-5]\d)(?::00)?| ?(?:hours?|hrs?|h) ?([0-5]?\d)?)", re.I)
+_HOURS_UNIT = re.compile(r" ?(?:hours?|hrs?|f?h)\.?$", re.I)
+_CABINS = re.compile(r"(?:[A-Z]\d{1,3}[ /+]*)+|(?:\d{1,3} ?[A-Z][ /+]*)+|\d{1,3}(?: ?[/+] ?\d{1,3})+")
 _FORMS = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{2,3}})*{group}\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -21,6 +22,10 @@ _FORMS = {
     )
     for mark, group in ((".", "[, '\u2019]"), (",", "[. '\u2019]"))
 }
+
+
+class Number(str):
+    """A workbook's numeric cell: its decimal mark is a point, whatever the text cells use."""
 
 
 def _readings(text: str) -> dict[str, float]:
@@ -57,6 +62,41 @@ def minutes(text: str, mark: str | None) -> int:
     if hours := _HOURS.fullmatch(bare):
         return 60 * int(hours[1]) + int(hours[2] or hours[3] or 0)
     return _whole(text, bare, mark, "whole minutes, such as 95 or 1:35")
+
+
+def seats(text: str, mark: str | None) -> int:
+    """A count, or the sum of cabins written as C12Y150, 12C/150Y or 12+150."""
+    if _CABINS.fullmatch(cabins := text.split("VV")[0]):
+        return sum(map(int, re.findall(r"\d+", cabins)))
+    return count(text, mark)
+
+
+def share(text: str, mark: str | None) -> float:
+    """A load factor written as 0.85, 85 or 85%."""
+    value = _one(text, _readings(text.removesuffix("%").strip()), mark, "a share such as 0.85 or 85%")
+    return value / 100 if value > 1.5 or text.endswith("%") else value
+
+
+def hours_as_minutes(text: str, mark: str | None = ".") -> int:
+    """Hours written as 17:18, 17.3 or 17. Part of a minute is dropped, so that a limit is never exceeded."""
+    bare = _HOURS_UNIT.sub("", text)
+    if _HOURS.fullmatch(text) or _HOURS.fullmatch(bare) or _MINUTES_UNIT.search(text):
+        return minutes(bare if _HOURS.fullmatch(bare) else text, mark)
+    hours = _one(text, _readings(bare), mark, "hours, such as 17:18 or 17.3")
+    return math.floor(round(min(hours, 1e9) * 60, 4))
+
+
+def limit_minutes(text: str, mark: str | None = ".") -> int:
+    """The time left to a check. A whole number is minutes; 17:18, 17.3 and "17 h" are hours."""
+    if has_fraction(text, mark) or _HOURS_UNIT.search(text):
+        return hours_as_minutes(text, mark)
+    return minutes(text, mark)
+
+
+def has_fraction(text: str, mark: str | None) -> bool:
+    readings = _readings(text)
+    values = [readings[mark]] if mark in readings else readings.values()
+    return any(math.isfinite(value) and not value.is_integer() for value in values)
 
 
 def _whole(text: str, bare: str, mark: str | None, wanted: str) -> int:
