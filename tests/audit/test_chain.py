@@ -10,7 +10,9 @@ from tailswap_service.audit.examine import Questions, examine
 from tailswap_service.audit.links import BrokenLogError, Chain
 from tailswap_service.audit.log import LogEntry, interleave, read_lines, write_line
 from tailswap_service.audit.replay import replay
+from tailswap_service.audit.solve_again import solve_again
 from tailswap_service.core import snapshot
+from tailswap_service.core.decide import decide
 from tailswap_service.errors import UserError
 from tests.audit.story import STORED, story
 from tests.core.test_snapshot import facts
@@ -143,6 +145,24 @@ def test_solving_again_finds_a_valid_plan_that_was_not_the_solvers():
     log = forged(2, lambda data: data["search"].update(nodes=1))
     [difference] = examine(log, Questions(solve=True)).differences
     assert (difference.stream_id, difference.text, difference.excused) == ("2-0", "differs in search", False)
+
+
+def test_solving_again_excuses_a_difference_from_other_libraries():
+    *_, step = replay(forged(2, lambda data: data["search"].update(nodes=1)))
+    upgraded = step._replace(outcome=step.outcome.model_copy(update={"libraryversions": "highspy 0.1"}))
+    assert not solve_again(step).excused
+    assert solve_again(upgraded).excused and "highspy 0.1" in solve_again(upgraded).text
+
+
+def test_solving_again_takes_the_recorded_share_of_work(monkeypatch):
+    *_, step = replay(story().log[:4])
+    starved = decide(step.before, step.entry, work_share=1e-12)
+    shares = []
+    monkeypatch.setattr(
+        "tailswap_service.audit.solve_again.decide",
+        lambda *arguments, work_share: shares.append(work_share) or decide(*arguments, work_share=work_share),
+    )
+    assert (solve_again(step._replace(outcome=starved)), shares) == (None, [1e-12])
 
 
 @pytest.mark.parametrize("release", ["0.1.0"])

@@ -6,7 +6,8 @@ from random import Random
 import pytest
 
 from tailswap_schemas.fields import to_minute
-from tailswap_service.audit.replay import replay, solve_again
+from tailswap_service.audit.replay import replay
+from tailswap_service.audit.solve_again import solve_again
 from tailswap_service.core import snapshot
 from tailswap_service.core.checks.lifecycle import satisfies
 from tests.core.desk import SPOKES, Desk, at, check, flights, shuttle

@@ -4,8 +4,8 @@ from contextlib import suppress
 import redis.asyncio
 
 from tailswap_service.server import dispatcher
+from tailswap_service.server.consumer import Tools
 from tailswap_service.server.settings import Settings
-from tailswap_service.server.trouble import Trouble
 from tailswap_service.server.workers.pool import Pool
 from tailswap_service.store import streams
 from tailswap_service.store.embedded import embedded
@@ -28,8 +28,8 @@ def test_an_airline_whose_lease_went_to_another_replica_is_let_go(monkeypatch):
         settings = Settings(lease_seconds=0.5)
         async with redis.asyncio.from_url(url) as client, asyncio.timeout(10):
             await client.xadd(streams.in_key("XX"), {"data": ""})
-            ours = dispatcher.Dispatcher(None, client, parse(url), Pool(settings), settings, "ours")
-            running = asyncio.create_task(ours.run(Trouble()))
+            ours = dispatcher.Dispatcher(Tools(None, client, parse(url), Pool(settings), settings), "ours")
+            running = asyncio.create_task(ours.run())
             while not ours.consumers:
                 await asyncio.sleep(0.01)
             await client.set(streams.key("XX", "lease"), "theirs")

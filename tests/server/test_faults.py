@@ -11,6 +11,7 @@ from benchmarks import faults
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 from tailswap_service.store.embedded import embedded, valkey_binary
+from tests.core import desk
 from tests.server.events import ask, check, is_as_serial, policy, publication, stream, xadd
 from tests.servers import Server, Service, process_facts, until
 
@@ -52,6 +53,21 @@ def test_an_event_that_breaks_the_solver_gets_its_tries_then_a_failure(frail, co
     assert outcome["data"]["gave_up"]
     assert outcome["data"]["reason"] == f"the solver {cause}; gave up after 2 tries"
     assert [line["try"] for line in service.logged("a try failed") if line["airline"] == code] == [1, 2]
+    assert ask(client, code, policy())["type"] == "policy.accepted"
+
+
+def test_a_try_that_hit_the_time_limit_is_repeated_with_less_work_and_replays(frail, code, run):
+    service, client = frail
+    ask(client, code, json.dumps(desk.event("schedule.published", desk.shuttle())))
+    outcome = ask(client, code, json.dumps(desk.event("maintenance.expected", desk.check(), id="hard")))
+    assert (outcome["type"], outcome["workshare"]) == ("revision.published", "0.25")
+    assert json.loads(run(service.url, "replay", "--airline", code, "--solve", "--json"))["differences"] == []
+
+
+def test_an_event_whose_very_reading_kills_the_solver_is_left_unread(frail, code):
+    _, client = frail
+    outcome = ask(client, code, policy("die-reading"))
+    assert (outcome["type"], "causationid" in outcome) == ("revision.failed", False)
     assert ask(client, code, policy())["type"] == "policy.accepted"
 
 

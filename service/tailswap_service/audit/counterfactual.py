@@ -49,7 +49,7 @@ class WhatIf:
         self.rows: list[Comparison] = []
 
     def see(self, step: Step) -> None:
-        state, entry, what_if = self._state or State.empty(step.before.code), step.entry, None
+        state, entry, what_if = self._state or replace(step.before, policy=self._policy), step.entry, None
         if not isinstance(entry.event, _ABOUT_RECORDED_PLANS):
             entry = self._under_policy(entry)
             outcome = decide(state, entry)

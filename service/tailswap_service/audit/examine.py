@@ -1,4 +1,4 @@
-"""One pass over a log that proves it and answers the questions asked."""
+"""Audits a log and answers the questions asked of it, in one pass."""
 
 import re
 from collections.abc import Iterable
@@ -11,10 +11,12 @@ from tailswap_service.audit.counterfactual import Comparison, WhatIf
 from tailswap_service.audit.history import AsOf, Episode, History
 from tailswap_service.audit.links import Chain
 from tailswap_service.audit.log import LogEntry
-from tailswap_service.audit.replay import Difference, solve_again, steps
+from tailswap_service.audit.replay import Replay
+from tailswap_service.audit.solve_again import Difference, solve_again, versions_of
 from tailswap_service.core.state import State
 from tailswap_service.core.status import CurrentPlan, current_plan
 from tailswap_service.errors import UserError
+from tailswap_service.text import plural
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,24 @@ class Questions:
     leg: str | None = None
     tail: str | None = None
     policy: Policy | None = None
+    whole: bool = False
+    accept_losses: bool = False
 
 
 class Findings(Record):
-    """Of a log that holds. The optional parts are present where they were asked for."""
+    """What was found in a log that holds. The optional parts are present if they were asked for.
+
+    entries: the airline's outcomes since its first. trusted: how many of those came before the checkpoint
+    or snapshot that the log begins with, and so were not audited. lost, passed_over: see `Chain`.
+    """
 
     airline: str
     entries: int
     revisions: int
     pending: int
+    trusted: int
+    lost: int
+    passed_over: int
     hash: str
     versions: tuple[str, ...]
     gave_up: tuple[str, ...]
@@ -53,30 +64,37 @@ def examine(log: Iterable[LogEntry], asked: Questions) -> Findings:
     history = History(asked.leg, asked.tail) if asked.leg or asked.tail else None
     what_if = WhatIf(asked.policy) if asked.policy else None
 
-    chain, state, revisions = Chain(log), None, 0
-    versions, gave_up, differences, reached = dict[str, None](), [], [], {}
-    for step in steps(chain):
-        state, outcome = step.after, step.outcome
+    chain = Chain(log, asked.accept_losses)
+    replay, revisions = Replay(chain), 0
+    versions, gave_up, differences = dict[str, None](), [], []
+    for step in replay:
+        outcome = step.outcome
         revisions += isinstance(outcome.data, Revision)
-        versions[f"tailswap {outcome.productversion}, solver {outcome.solverversion}"] = None
-        if isinstance(outcome.data, Failure) and outcome.data.gave_up:
+        versions[versions_of(outcome)] = None
+        if isinstance(outcome.data, Failure) and outcome.data.gave_up and not outcome.data.out_of_work:
             gave_up.append(outcome.streamid)
-        if outcome.hash in (final, passed):
-            reached[outcome.hash] = outcome.streamid
         if asked.solve and (difference := solve_again(step)):
             differences.append(difference)
         for watcher in (as_of, history, what_if):
             if watcher:
                 watcher.see(step)
-    if state is None:
-        raise UserError("the log has no outcome, so there is nothing to prove")
-    _check_hashes(state, final, passed, reached)
+    if (state := replay.state) is None:
+        raise UserError("the log has no outcome, so there is nothing to audit")
+    if asked.whole and replay.trusted:
+        missing = plural(replay.trusted, "event")
+        raise UserError(
+            f"the log is not whole: it lacks the airline's first {missing}. Give their archives too"
+        )
+    _check_hashes(state, final, passed, chain.ids)
     episodes = tuple(history.episodes()) if history else None
     return Findings(
         airline=state.code,
         entries=state.entries,
         revisions=revisions,
         pending=chain.pending,
+        trusted=replay.trusted,
+        lost=chain.lost,
+        passed_over=chain.passed_over,
         hash=state.head,
         versions=tuple(versions),
         gave_up=tuple(gave_up),

@@ -7,7 +7,7 @@ from pydantic import TypeAdapter
 
 from tailswap_schemas.decisions import Commitment, Revision
 from tailswap_schemas.fields import Instant, Record
-from tailswap_schemas.follow import id_order, publication_of
+from tailswap_schemas.follow import checkpoint_of, id_order, publication_of
 from tailswap_schemas.revision import Change
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_schemas.tables import CheckRow
@@ -23,6 +23,7 @@ class AsOf:
     def __init__(self, moment: str) -> None:
         self._moment = moment
         self._state: State | None = None
+        self._began = False
         self._time: datetime | None = None
         if not re.fullmatch(r"[0-9]{1,20}(-[0-9]{1,20})?", moment):
             try:
@@ -38,8 +39,11 @@ class AsOf:
             self._state = step.after
 
     def _reaches(self, step: Step) -> bool:
-        outcome = step.outcome
+        outcome, is_first = step.outcome, not self._began
+        self._began = True
         if self._time:
+            if checkpoint_of(outcome) and not is_first:
+                return False
             if isinstance(outcome.data, Revision | Commitment):
                 return outcome.data.present <= self._time
             return bool(publication_of(outcome) and outcome.time and outcome.time <= self._time)
@@ -84,7 +88,8 @@ class History:
         cause = f"{entry.type} {entry.id} from {entry.source}"
         shell = Episode(stream_id=entry.stream_id, time=entry.time, cause=cause, fate="published")
         self._settle_proposal(step)
-        if publication_of(step.outcome) and (note := self._in_schedule(step.after)):
+        restated = checkpoint_of(step.outcome) and self._known
+        if publication_of(step.outcome) and not restated and (note := self._in_schedule(step.after)):
             self._episodes.append(shell.model_copy(update={"note": note}))
         if isinstance(data, Revision):
             facts = {
@@ -100,7 +105,7 @@ class History:
 
     def _settle_proposal(self, step: Step) -> None:
         waiting = step.before.waiting
-        if not waiting or step.after.waiting is waiting:
+        if not waiting or (step.after.waiting and step.after.waiting.revision == waiting.revision):
             return
         if not self._episodes or self._episodes[-1].revision != waiting.revision:
             return

@@ -1,4 +1,4 @@
-"""The exported log: JSON Lines, one for each stream entry, lossless for any bytes."""
+"""The file format of exports and archives: JSON Lines, one for each stream entry, exact for any bytes."""
 
 from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Mapping
@@ -13,14 +13,18 @@ from tailswap_schemas.follow import id_order
 from tailswap_service.core.inputs.messages import explain
 from tailswap_service.errors import UserError
 
-LOG_FORMAT = 1
+LOG_FORMAT = 2
+"""Format 2 added the snapshot line. The other lines still say 1, so that release 0.1.0 reads them."""
 
 Fields = Mapping[bytes, bytes]
-Stream = Literal["in", "out"]
+Stream = Literal["in", "out", "snapshot"]
 
 
 class LogEntry(NamedTuple):
-    """`pending` marks an input that had no outcome yet, which tells it from one whose outcome was removed."""
+    """An input, an outcome, or the snapshot that stands in for the beginning of a trimmed log.
+
+    `pending` marks an input that had no outcome yet, unlike one whose outcome was removed.
+    """
 
     airline: str
     stream: Stream
@@ -32,7 +36,7 @@ class LogEntry(NamedTuple):
 class _Line(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
-    format: Literal[1]
+    format: Literal[1, 2]
     airline: str
     stream: Stream
     id: str = Field(pattern=r"^[0-9]{1,20}-[0-9]{1,20}$")
@@ -46,7 +50,7 @@ def interleave(
 ) -> Iterator[LogEntry]:
     """Both streams as one log, each input before its outcome.
 
-    On a live server, end `outcomes` at the id that was its last before `inputs` is first read.
+    On a live server, look up the last outcome's id before reading any input, and end `outcomes` there.
     """
     exhausted = False
 
@@ -61,15 +65,15 @@ def interleave(
 
 
 def write_line(entry: LogEntry) -> bytes:
-    """With its line ending."""
+    """The entry as a line of JSON, with its line ending."""
     line: dict[str, object] = {
-        "format": LOG_FORMAT,
+        "format": LOG_FORMAT if entry.stream == "snapshot" else 1,
         "airline": entry.airline,
         "stream": entry.stream,
         "id": entry.stream_id,
     }
     if entry.pending:
-        # No outcome vouches for this input yet.
+        # No outcome holds this input's hash yet, so its own line does.
         line["pending"] = input_hash(entry.fields)
     if (text := _text(entry.fields)) is not None:
         line["data"] = text
@@ -105,6 +109,8 @@ def _cause(error: ValidationError) -> str:
 
 
 def _entry(line: _Line) -> LogEntry:
+    if (line.stream == "snapshot") != (line.format == 2):
+        raise ValueError("its format does not match its stream")
     if line.data is not None and line.fields is None:
         fields = {b"data": line.data.encode()}
     elif line.data is None and line.fields is not None:

@@ -33,6 +33,7 @@ COMMANDS = (
     "export",
     "replay",
     "restore",
+    "archive",
 )
 
 

@@ -1,155 +1,163 @@
-"""One airline's loop: read the input after the last outcome, have it decided, commit the outcome."""
+"""One airline's loop: read the input after the last outcome, have it decided, and commit the outcome."""
 
 import asyncio
 import logging
 import time
-from typing import Any
-
-from faststream.redis import RedisBroker
+from dataclasses import dataclass, field
 
 from tailswap_schemas.limits import MAX_SCHEDULE_BYTES
 from tailswap_service.core.inputs.parse import Entry, read_entry
 from tailswap_service.server import metrics
-from tailswap_service.server.broker import Inbox
+from tailswap_service.server.alarms import LossAlarm
+from tailswap_service.server.deciding import Decider, NoStateError
 from tailswap_service.server.settings import Settings
 from tailswap_service.server.trouble import Trouble
-from tailswap_service.server.workers.messages import Crashed, Decide, Decided, Prepare, Ready, Unavailable
-from tailswap_service.server.workers.pool import OverdueError, Pool, Solver, SolverLostError
-from tailswap_service.store import streams
-from tailswap_service.store.commit import Position, commit
-from tailswap_service.store.connection import REDIS_ERRORS
+from tailswap_service.server.workers.messages import Decided
+from tailswap_service.server.workers.pool import Pool
+from tailswap_service.store.attempts import Attempts
+from tailswap_service.store.broker import Broker
+from tailswap_service.store.checkpoints import give_consumers_a_start
+from tailswap_service.store.commit import Position, commit, last_position
+from tailswap_service.store.connection import REDIS_ERRORS, AsyncRedis
+from tailswap_service.store.inbox import Inbox, Skimmed, Waiting
+from tailswap_service.store.journal import DamagedLogError
+from tailswap_service.store.losses import Inspection, Inspector
+from tailswap_service.store.streams import START, Item
 from tailswap_service.store.url import Address
-from tailswap_service.text import plural
 
 log = logging.getLogger(__name__)
 
-_LEAST_READING_SECONDS = 3
 
+@dataclass(frozen=True)
+class Tools:
+    """What a replica's consumers share. `suspect` is held while an input that a replica died at is tried."""
 
-class _NoStateError(Exception):
-    pass
+    broker: Broker
+    client: AsyncRedis
+    address: Address
+    pool: Pool
+    settings: Settings
+    suspect: asyncio.Lock = field(default_factory=asyncio.Lock)
 
 
 class Consumer:
-    def __init__(
-        self, code: str, broker: RedisBroker, client: Any, address: Address, pool: Pool, settings: Settings
-    ) -> None:
-        self.trouble = Trouble(airline=code)
+    def __init__(self, code: str, tools: Tools) -> None:
+        self.trouble, self.alarm = Trouble(longest_pause=5, airline=code), LossAlarm(code)
+        self.attempts = Attempts(tools.client, code)
         self.leaving = False
-        self._code, self._broker, self._client, self._address = code, broker, client, address
-        self._pool, self._settings = pool, settings
+        self._code, self._tools = code, tools
+        self._inspector = Inspector(tools.client, code)
+        self._decider = Decider(code, tools.address, tools.pool, tools.settings, self.trouble)
         self._position, self._length = Position(), 0
-        self._reading_limit = max(settings.time_limit_seconds, _LEAST_READING_SECONDS)
-        self._in_hand_since: float | None = None
-        metrics.LAG_SECONDS.labels(code).set_function(self._seconds_in_hand)
+        self._began: float | None = None
+        metrics.LAG_SECONDS.labels(code).set_function(self._seconds_on_input)
 
     async def run(self) -> None:
-        async with Inbox(self._broker, self._code) as inbox:
+        async with Inbox(self._tools.broker, self._tools.client, self._code) as inbox:
             while not self.leaving:
                 try:
-                    await self._find_top()
+                    await self._go_to_end()
                     await self._consume(inbox)
                 except REDIS_ERRORS as error:
-                    await self.trouble.wait_out(self._address.explain(error))
-                except _NoStateError as error:
-                    await self.trouble.wait_out(str(error), longest=10)
+                    await self.trouble.wait_out(self._tools.address.explain(error))
+                except (NoStateError, DamagedLogError) as error:
+                    await self.trouble.wait_out(str(error))
                 except Exception as error:
-                    await self.trouble.wait_out(repr(error), longest=10, traceback=True)
+                    self.attempts.count_as_death()  # such as a MemoryError, which would come again for ever
+                    await self.trouble.wait_out(repr(error), traceback=True)
 
-    async def measure_lag(self) -> None:
-        inputs = await self._client.xlen(streams.in_key(self._code))
-        metrics.LAG_EVENTS.labels(self._code).set(max(0, inputs - self._length))
+    async def inspect(self) -> bool:
+        """Measures the lag and looks for lost inputs. Says whether the airline has any events."""
+        found = await self._inspect()
+        return bool(found.inputs or found.outcomes)
 
-    def _seconds_in_hand(self) -> float:
-        return 0 if self._in_hand_since is None else time.monotonic() - self._in_hand_since
+    async def _inspect(self, afresh: bool = False) -> Inspection:
+        found = await self._inspector.inspect(afresh)
+        metrics.LAG_EVENTS.labels(self._code).set(found.pending)
+        self.alarm.update(found.losses)
+        return found
 
-    async def _find_top(self) -> None:
-        key = streams.out_key(self._code)
-        self._length = await self._client.xlen(key)
-        top = streams.items(await self._client.xrevrange(key, count=1))
-        self._position = Position.of(top[0] if top else None)
-        await self.measure_lag()
-        if top:
-            async with self._pool.lend(self._code) as solver:
-                await self._prepare(solver)
-            position = {"airline": self._code, "stream_id": self._position.id}
-            log.info("state read", extra={"fields": position})
+    def _seconds_on_input(self) -> float:
+        return 0 if self._began is None else time.monotonic() - self._began
+
+    async def _go_to_end(self) -> None:
+        self._length = (await self._inspect(afresh=True)).outcomes
+        self._position = await last_position(self._tools.client, self._code)
+        if self._position.id != START:
+            await self._decider.read_state(self._position)
+            log.info("state read", extra={"fields": {"airline": self._code, "stream_id": self._position.id}})
+            if await give_consumers_a_start(self._tools.client, self._tools.address, self._code):
+                message = "the log was trimmed and holds no schedule, so a checkpoint is added for consumers"
+                log.warning(message, extra={"fields": {"airline": self._code}})
 
     async def _consume(self, inbox: Inbox) -> None:
-        """Until the log is no longer where we left it: another replica wrote, or a failover lost its end."""
+        """Returns when `out` has changed under us: by another replica, a failover, or trimming."""
+        waiting = await inbox.peek_after(self._position.id)
         while not self.leaving:
-            item = await inbox.next_after(self._position.id)
-            if item is None and await self._client.xlen(streams.out_key(self._code)) != self._length:
+            if waiting and not await self._answer(inbox, waiting):
                 return
-            if item is not None and not await self._answer(item):
-                return
-            self._in_hand_since = None
+            self._began = None
             self.trouble.clear()
+            waiting = None if self.leaving else await inbox.next_after(self._position.id)
+            if waiting is None and (await self._inspect()).outcomes != self._length:
+                return
 
-    async def _answer(self, item: streams.Item) -> bool:
+    async def _answer(self, inbox: Inbox, waiting: Waiting) -> bool:
+        """Says whether the outcome was committed."""
         began = time.monotonic()
-        self._in_hand_since = self._in_hand_since or began
-        oversized = sum(len(name) + len(value) for name, value in item.fields.items()) > MAX_SCHEDULE_BYTES
-        # The chain needs an oversized entry's hash, so it is read this once, and goes no further.
-        entry = await asyncio.to_thread(read_entry, *item) if oversized else item
-        decided = await self._decide(entry, item.id)
+        self._began = self._began or began
+        decided = await self._decide(inbox, waiting)
+        if decided is None:
+            return False
         replied = time.monotonic()
-        length = await self._commit(decided, oversized)
-        fields = {"airline": self._code, "event_id": decided.event_id, "stream_id": item.id}
+        length = await self._commit(decided, waiting.size > MAX_SCHEDULE_BYTES)
+        fields = {"airline": self._code, "event_id": decided.event_id, "stream_id": waiting.id}
         if not length:
-            log.info("the log has moved, so this outcome is not written again", extra={"fields": fields})
+            log.info("the log has moved on, so this outcome is not written", extra={"fields": fields})
             return False
         self._position, self._length = decided.position, length
         stages = {"wait": max(0, replied - began - sum(decided.stage_seconds.values()))}
         self._report(decided, fields, stages | decided.stage_seconds | {"commit": time.monotonic() - replied})
         return True
 
-    async def _decide(self, entry: streams.Item | Entry, stream_id: str) -> Decided:
-        tries, verdict = 0, None
-        while True:
-            async with self._pool.lend(self._code) as solver:
-                await self._prepare(solver)
-                try:
-                    limit = self._reading_limit if verdict else self._settings.time_limit_seconds
-                    reply = await solver.ask(Decide(self._code, entry, verdict), limit)
-                except SolverLostError as error:
-                    reply = Crashed(str(error))
-                if isinstance(reply, Decided):
-                    return reply
-                assert isinstance(reply, Crashed)
-                solver.kill()  # the next try gets a clean process
-            tries += 1
-            metrics.FAILED_TRIES.labels(self._code).inc()
-            fields = {"airline": self._code, "stream_id": stream_id, "try": tries, "reason": reply.reason}
-            log.warning("a try failed", extra={"fields": fields})
-            if verdict:
-                self._reading_limit *= 2
-                await self.trouble.wait_out(f"no failure could be recorded: the solver {reply.reason}", 10)
-            elif tries >= self._settings.tries:
-                verdict = f"the solver {reply.reason}; gave up after {plural(tries, 'try', 'tries')}"
+    async def _decide(self, inbox: Inbox, waiting: Waiting) -> Decided | None:
+        """None if the input has been deleted.
 
-    async def _prepare(self, solver: Solver) -> None:
-        try:
-            reply = await solver.ask(Prepare(self._code, self._position, self._address), self._reading_limit)
-        except SolverLostError as error:
-            reply = Crashed(str(error))
-            # A frozen process must be replaced, yet a long log with no snapshot must be read in the end.
-            self._reading_limit *= 2 if isinstance(error, OverdueError) else 1
-        if isinstance(reply, Unavailable):
-            raise _NoStateError(reply.reason)
-        if isinstance(reply, Crashed):
-            raise _NoStateError(f"the solver {reply.reason} while reading the log")
-        assert isinstance(reply, Ready)
+        When a replica dies, every input that it was working on is suspect. Suspects are tried one at
+        a time, so that further deaths count only against the one that causes them.
+        """
+        deaths = await self.attempts.begin(waiting.id)
+        if not deaths:
+            return await self._decide_after(deaths, inbox, waiting)
+        fields = {"airline": self._code, "stream_id": waiting.id, "deaths": deaths}
+        log.warning("a replica died while it worked on this input", extra={"fields": fields})
+        await self.attempts.withdraw()
+        async with self._tools.suspect:
+            return await self._decide_after(await self.attempts.begin(waiting.id), inbox, waiting)
+
+    async def _decide_after(self, deaths: int, inbox: Inbox, waiting: Waiting) -> Decided | None:
+        """The first death is not held against the input. After the last try, only its id is read.
+
+        If a replica dies of that too, the input is left unread.
+        """
+        tries = self._tools.settings.tries
+        entry = await _read(inbox, waiting, only_hash=deaths > tries + 1)
+        if entry is None:
+            return None
+        if deaths <= tries:
+            return await self._decider.decide(self._position, entry)
+        reason = f"the service died {deaths} times while it worked on this event; gave up"
+        return await self._decider.give_up(self._position, entry, reason)
 
     async def _commit(self, decided: Decided, oversized: bool) -> int:
         while True:
             try:
                 places = self._position, decided.position
-                return await commit(self._client, self._code, *places, decided.outcome, oversized)
+                return await commit(self._tools.client, self._code, *places, decided.outcome, oversized)
             except REDIS_ERRORS as error:
-                await self.trouble.wait_out(self._address.explain(error))
+                await self.trouble.wait_out(self._tools.address.explain(error))
 
-    def _report(self, decided: Decided, fields: dict[str, Any], stages: dict[str, float]) -> None:
+    def _report(self, decided: Decided, fields: dict[str, str | None], stages: dict[str, float]) -> None:
         total = sum(stages.values())
         metrics.OUTCOMES.labels(self._code, decided.type).inc()
         metrics.SOLVE_SECONDS.labels(decided.type).observe(total)
@@ -166,3 +174,24 @@ class Consumer:
             "peak_mib": round(decided.peak_bytes / 2**20, 1),
         }
         log.info("outcome", extra={"fields": fields | figures})
+
+
+async def _read(inbox: Inbox, waiting: Waiting, only_hash: bool) -> Item | Entry | None:
+    """What a solver process is given. An oversized input is parsed here, so that its bytes go no further."""
+    oversized = waiting.size > MAX_SCHEDULE_BYTES
+    if only_hash or (oversized and waiting.item is None):
+        skimmed = await inbox.skim(waiting)
+        if skimmed is None:
+            return None
+        if skimmed.data_bytes > MAX_SCHEDULE_BYTES or only_hash:
+            return _unread(waiting.id, skimmed)
+    item = await inbox.fetch(waiting)
+    return await asyncio.to_thread(read_entry, *item) if item and oversized else item
+
+
+def _unread(stream_id: str, skimmed: Skimmed) -> Entry:
+    """An event over the size limit is rejected in the same words as if it had been read."""
+    problem = f"data: {skimmed.data_bytes:,} bytes, over the limit of {MAX_SCHEDULE_BYTES:,}"
+    return Entry(
+        stream_id, skimmed.hash, problem=problem if skimmed.data_bytes > MAX_SCHEDULE_BYTES else None
+    )

@@ -1,121 +1,132 @@
-"""Finds airlines, and follows this replica's share of them."""
+"""Follows this replica's share of the airlines. Each has a task of its own, so none waits for another."""
 
 import asyncio
 import logging
-import time
 from contextlib import suppress
-from typing import Any
-
-from faststream.redis import RedisBroker
 
 from tailswap_service.server import metrics
-from tailswap_service.server.consumer import Consumer
-from tailswap_service.server.leases import Leases
-from tailswap_service.server.settings import Settings
-from tailswap_service.server.trouble import Trouble
-from tailswap_service.server.workers.pool import Pool
-from tailswap_service.store import durability, streams
+from tailswap_service.server.consumer import Consumer, Tools
+from tailswap_service.server.finder import Finder
+from tailswap_service.server.trouble import Trouble, end
 from tailswap_service.store.connection import REDIS_ERRORS
-from tailswap_service.store.url import Address
+from tailswap_service.store.leases import Leases
 
 log = logging.getLogger(__name__)
 
-_SCAN_SECONDS = 0.05
-# On a server with many other keys, scanning takes at most this share of its time.
-_SCAN_SHARE = 0.05
+# How long Redis is waited for where its answer only saves time: the first check-in, and handing back.
+_PATIENCE_SECONDS = 1
 
 
 class Dispatcher:
-    def __init__(
-        self, broker: RedisBroker, client: Any, address: Address, pool: Pool, settings: Settings, replica: str
-    ) -> None:
-        self._broker, self._client, self._address = broker, client, address
-        self._pool, self._settings = pool, settings
-        self._leases = Leases(client, replica, settings.lease_seconds)
+    def __init__(self, tools: Tools, replica: str) -> None:
+        self._tools = tools
+        self._leases = Leases(tools.client, replica, tools.settings.lease_seconds)
         self._tasks: dict[str, asyncio.Task[None]] = {}
-        self._keys: set[bytes] = set()
-        self._checked_in = -float("inf")
-        self._inspected = False
+        self._unreachable: dict[str, Trouble] = {}
+        self._checked_in = asyncio.Event()
+        self.finder = Finder(tools.client, tools.address, self._on_found, lambda: self._leases.replicas)
         self.consumers: dict[str, Consumer] = {}
-        # Cancelling once is not enough: the Redis client loses a cancellation that meets a finished write.
+        # The loops watch this flag too, because the Redis client can lose a cancellation.
         self.stopping = False
 
-    async def run(self, trouble: Trouble) -> None:
+    def troubles(self) -> list[str]:
+        """What keeps this replica from finding airlines, or from answering every input of one."""
+        airlines = [(code, trouble.reason) for code, trouble in self._unreachable.items()]
+        for code, consumer in self.consumers.items():
+            airlines += [(code, reason) for reason in (consumer.trouble.reason, *consumer.alarm.reasons)]
+        return self.finder.troubles() + [f"{code}: {reason}" for code, reason in airlines if reason]
+
+    async def run(self) -> None:
+        loops = [asyncio.create_task(self.finder.run()), asyncio.create_task(self._keep_share())]
         try:
-            while not self.stopping:
-                began = time.monotonic()
-                try:
-                    await self._round()
-                except REDIS_ERRORS as error:
-                    self._inspected = False
-                    await trouble.wait_out(self._address.explain(error))
-                else:
-                    trouble.clear()
-                    pause = min((time.monotonic() - began) / _SCAN_SHARE, self._leases.renew_every)
-                    await asyncio.sleep(max(_SCAN_SECONDS, pause))
+            for ended in (await asyncio.wait(loops, return_when="FIRST_COMPLETED"))[0]:
+                ended.result()
         finally:
+            await end(*loops)
             await self._leave()
 
-    async def _round(self) -> None:
-        if not self._inspected:
-            for risk in await durability.risks(self._client):
-                log.warning("Redis may lose data: %s", risk)
-            self._inspected = True
-        due = time.monotonic() - self._checked_in >= self._leases.renew_every
-        if due:
+    def _on_found(self, code: str) -> None:
+        if code not in self._tasks and not self.stopping:
+            self._tasks[code] = asyncio.create_task(self._compete_for(code))
+
+    async def _keep_share(self) -> None:
+        """Tells the other replicas that this one is alive, and gives up airlines beyond its share."""
+        while not self.stopping:
             await self._leases.check_in()
-            self._checked_in = time.monotonic()
-        keys = {key async for key in self._client.scan_iter(match=streams.INPUT_PATTERN, count=1000)}
-        if due or keys != self._keys:
-            await self._share(sorted(filter(streams.is_code, map(streams.code_of, keys))))
-        for code in map(streams.code_of, keys - self._keys):
-            if not streams.is_code(code):
-                log.warning("a stream is ignored: %r is not a valid airline code", code[:80])
-        self._keys = keys
+            self._checked_in.set()
+            for consumer in self._kept()[self._share() :]:
+                consumer.leaving = True
+            await asyncio.sleep(self._leases.renew_every)
 
-    async def _share(self, codes: list[str]) -> None:
-        share = self._leases.fair_share(len(codes))
-        kept = [code for code, consumer in self.consumers.items() if code in codes and not consumer.leaving]
-        for code in self.consumers.keys() - set(kept[:share]):
-            self.consumers[code].leaving = True
-        room = share - len(kept)
-        for code in codes:
-            if room > 0 and code not in self.consumers and await self._leases.hold(code):
-                room -= 1
-                consumer = Consumer(
-                    code, self._broker, self._client, self._address, self._pool, self._settings
-                )
-                self.consumers[code] = consumer
-                self._tasks[code] = asyncio.create_task(self._follow(code, consumer))
+    def _kept(self) -> list[Consumer]:
+        return [consumer for consumer in self.consumers.values() if not consumer.leaving]
 
-    async def _follow(self, code: str, consumer: Consumer) -> None:
+    def _share(self) -> int:
+        return self._leases.fair_share(len(self.finder.codes))
+
+    async def _compete_for(self, code: str) -> None:
+        """For as long as the airline exists, follows it whenever its lease is free and we have room."""
+        trouble = self._unreachable[code] = Trouble(airline=code)
+        try:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._checked_in.wait(), _PATIENCE_SECONDS)
+            while not self.stopping and code in self.finder.codes:
+                try:
+                    is_ours = await self._take(code)
+                except REDIS_ERRORS as error:
+                    await trouble.wait_out(self._tools.address.explain(error))
+                    continue
+                trouble.clear()
+                if is_ours:
+                    await self._follow(code)
+                if not self.stopping and code in self.finder.codes:
+                    await asyncio.sleep(self._leases.renew_every)
+        finally:
+            del self._tasks[code], self._unreachable[code]
+
+    async def _take(self, code: str) -> bool:
+        if len(self._kept()) >= self._share() or not await self._leases.hold(code):
+            return False
+        if len(self._kept()) < self._share():
+            return True
+        await self._leases.release(code)  # another airline took the room meanwhile
+        return False
+
+    async def _follow(self, code: str) -> None:
         fields = {"fields": {"airline": code}}
         log.info("following an airline", extra=fields)
         metrics.AIRLINES.inc()
+        consumer = self.consumers[code] = Consumer(code, self._tools)
         consuming = asyncio.create_task(consumer.run())
         try:
             while not (await asyncio.wait([consuming], timeout=self._leases.renew_every))[0]:
-                # While Redis is away nobody else can take the lease either.
+                # While Redis is away, nobody else can take the lease either.
                 with suppress(*REDIS_ERRORS):
                     if self.stopping or not await self._leases.hold(code):
                         break
-                    await consumer.measure_lag()
+                    if await consumer.inspect():
+                        continue
+                    await self.finder.forget(code)
+                    if code not in self.finder.codes:
+                        break
         finally:
-            while consuming.cancel():
-                await asyncio.wait([consuming], timeout=0.05)
+            await end(consuming)
             with suppress(*REDIS_ERRORS, TimeoutError):
-                await asyncio.wait_for(self._leases.release(code), 1)
-            del self.consumers[code], self._tasks[code]
-            self._pool.forget(code)
+                async with asyncio.timeout(_PATIENCE_SECONDS):
+                    await consumer.attempts.withdraw()
+                    await self._leases.release(code)
+            del self.consumers[code]
+            self._tools.pool.forget(code)
             metrics.forget(code)
             metrics.AIRLINES.dec()
             log.info("left an airline", extra=fields)
 
     async def _leave(self) -> None:
-        """Hands the airlines back at once, so that the other replicas need not wait for the leases."""
+        """Hands the airlines back at once, so that the other replicas need not wait for the leases to end."""
         self.stopping = True
-        for task in self._tasks.values():
+        tasks = list(self._tasks.values())
+        for task in tasks:
             task.cancel()
-        await asyncio.gather(*self._tasks.values(), return_exceptions=True)
+        await asyncio.gather(*tasks, return_exceptions=True)
         with suppress(*REDIS_ERRORS, TimeoutError):
-            await asyncio.wait_for(self._leases.check_out(), 1)
+            await asyncio.wait_for(self._leases.check_out(), _PATIENCE_SECONDS)

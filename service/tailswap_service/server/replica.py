@@ -7,11 +7,12 @@ import time
 from faststream.asgi import AsgiFastStream
 
 from tailswap_service.errors import UserError
-from tailswap_service.server.broker import make_broker
+from tailswap_service.server.consumer import Tools
 from tailswap_service.server.dispatcher import Dispatcher
 from tailswap_service.server.settings import Settings
 from tailswap_service.server.trouble import Trouble
 from tailswap_service.server.workers.pool import Pool
+from tailswap_service.store.broker import client_of, make_broker
 from tailswap_service.store.connection import identify, reported
 from tailswap_service.store.url import Address
 
@@ -44,44 +45,45 @@ class Replica:
             await self._pool.stop()
 
     def why_not_live(self) -> list[str]:
-        """What a restart might cure."""
+        """What a restart might cure. One dead shard of a Cluster is not among it."""
         if self._task is not None and self._task.done():
             return ["the dispatcher has ended"]
-        stalled = time.monotonic() - self._trouble.last_well
+        finder = self._dispatcher.finder if self._dispatcher else None
+        stalled = time.monotonic() - (finder.last_reached if finder else self._trouble.last_well)
         if stalled > self._settings.stall_seconds:
-            return [
-                f"nothing consumed for {stalled:.0f} s: {self._trouble.reason or 'the dispatcher is stuck'}"
-            ]
+            cause = next(iter(self._troubles()), "the dispatcher is stuck")
+            return [f"nothing consumed for {stalled:.0f} s: {cause}"]
         return []
 
     def why_not_ready(self) -> list[str]:
-        reasons = self.why_not_live() or ([self._trouble.reason] if self._trouble.reason else [])
+        reasons = self.why_not_live() or self._troubles()
         if not self._pool.solvers:
             reasons.append("no solver process is ready")
-        consumers = self._dispatcher.consumers if self._dispatcher else {}
-        return reasons + [
-            f"{code}: {each.trouble.reason}" for code, each in consumers.items() if each.trouble.reason
-        ]
+        return reasons
+
+    def _troubles(self) -> list[str]:
+        return self._dispatcher.troubles() if self._dispatcher else [self._trouble.reason or "starting"]
 
     async def _run(self, app: AsgiFastStream) -> None:
         try:
-            address = await self._reach()
-            if address.kind != self._address.kind:
-                self.broker = make_broker(address)
-                app.add_broker(self.broker)
-                await self.broker.start()
-            client = await self.broker.connect()
-            self._dispatcher = Dispatcher(
-                self.broker, client, address, self._pool, self._settings, self._name
-            )
-            await self._dispatcher.run(self._trouble)
+            self._dispatcher = Dispatcher(await self._connect(app), self._name)
+            await self._dispatcher.run()
         except Exception:
             log.exception("the dispatcher has ended")
 
-    async def _reach(self) -> Address:
+    async def _connect(self, app: AsgiFastStream) -> Tools:
+        """Waits until Redis answers. Only then is it known whether a plain URL leads to a Cluster."""
         while True:
             try:
                 with reported(self._address):
-                    return await asyncio.to_thread(identify, self._address)
+                    address = await asyncio.to_thread(identify, self._address)
+                    if address.kind != self._address.kind:
+                        self._address, self.broker = address, make_broker(address)
+                        app.add_broker(self.broker)
+                        await self.broker.start()
+                    client = await client_of(self.broker)
             except UserError as error:
                 await self._trouble.wait_out(str(error))
+            else:
+                self._trouble.clear()
+                return Tools(self.broker, client, address, self._pool, self._settings)

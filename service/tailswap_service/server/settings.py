@@ -14,7 +14,7 @@ class Settings(BaseSettings):
     )
 
     solvers: int = Field(8, ge=1, le=256, description="The most solver processes at once.")
-    time_limit_seconds: float = Field(120, gt=0, description="When one try at an event is stopped.")
+    time_limit_seconds: float = Field(120, gt=0, description="The safety limit on one try at an event.")
     memory_limit_mb: int = Field(4096, ge=256, le=2**30, description="The cap on each solver process.")
     tries: int = Field(3, ge=1, description="Tries before a crash or a hang becomes a failure outcome.")
     lease_seconds: float = Field(6, ge=0.5, description="How long a dead replica keeps its airlines.")

@@ -1,30 +1,38 @@
-"""What keeps a loop from working: waited out with back-off, logged once, and shown by the health checks."""
+"""A failure that a loop waits out. It is logged once, and the health checks show it while it lasts."""
 
 import asyncio
 import logging
 import time
+from typing import Any
+
+from tailswap_service.store.backoff import Pauses
 
 log = logging.getLogger(__name__)
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.05, 2.0
-
 
 class Trouble:
-    def __init__(self, reason: str | None = None, **fields: str) -> None:
+    """`reason` is None while all is well. `fields` go into each line that it logs."""
+
+    def __init__(self, reason: str | None = None, longest_pause: float = 2, **fields: str) -> None:
         self.reason = reason
         self.last_well = time.monotonic()
-        self._fields = fields
-        self._pause = 0.0
+        self._fields, self._pauses = fields, Pauses(longest_pause)
 
-    async def wait_out(self, reason: str, longest: float = _LONGEST_PAUSE, traceback: bool = False) -> None:
+    async def wait_out(self, reason: str, traceback: bool = False) -> None:
         if reason != self.reason:
             fields = self._fields | {"reason": reason}
             log.warning("consuming has stopped; trying again", extra={"fields": fields}, exc_info=traceback)
         self.reason = reason
-        self._pause = min(2 * self._pause or _FIRST_PAUSE, longest)
-        await asyncio.sleep(self._pause)
+        await asyncio.sleep(self._pauses.next())
 
     def clear(self) -> None:
-        if self._pause:
+        if self._pauses.failures:
             log.info("consuming again", extra={"fields": self._fields})
-        self.reason, self._pause, self.last_well = None, 0.0, time.monotonic()
+        self._pauses.reset()
+        self.reason, self.last_well = None, time.monotonic()
+
+
+async def end(*tasks: asyncio.Task[Any]) -> None:
+    """Cancels until they end, because the Redis client loses a cancellation that meets a finished write."""
+    while running := [task for task in tasks if task.cancel()]:
+        await asyncio.wait(running, timeout=0.05)

@@ -1,14 +1,17 @@
-"""The commit: an outcome joins `out` only if it follows the very outcome that it was decided after."""
+"""Writes an outcome, but only if the log still ends with the outcome that it was decided after."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
+
+from redis import Redis
 
 from tailswap_schemas.chain import GENESIS
 from tailswap_service.store import streams
+from tailswap_service.store.connection import AsyncRedis
 
-# Redis alone refuses a second outcome under one id. The rest guards against a failover to a replica
-# that lacks the last outcome or the input. `head` only saves copying a large last outcome into Lua.
+# Redis itself refuses a second outcome under one id. The other checks guard against a failover to a replica
+# that lacks the last outcome or the input. `head` is a cache, which saves copying a large outcome into Lua.
 _COMMIT = """
-local inputs, outcomes, head = KEYS[1], KEYS[2], KEYS[3]
+local inputs, outcomes, head, attempts = unpack(KEYS)
 local after, after_hash, id, hash, outcome, oversized = unpack(ARGV)
 local length = redis.call('XLEN', outcomes)
 if redis.call('GET', head) ~= table.concat({after, after_hash, length}, ' ') then
@@ -22,6 +25,7 @@ if oversized == '0' then
 end
 redis.call('XADD', outcomes, id, 'data', outcome)
 redis.call('SET', head, table.concat({id, hash, length + 1}, ' '))
+redis.call('DEL', attempts)
 return length + 1
 """
 
@@ -39,8 +43,24 @@ class Position(NamedTuple):
 
 
 async def commit(
-    client: Any, code: str, after: Position, to: Position, outcome: bytes, oversized: bool
+    client: AsyncRedis, code: str, after: Position, to: Position, outcome: bytes, oversized: bool
 ) -> int:
-    """The new length of `out`; 0 if the log is no longer at `after`, and nothing was written."""
-    keys = streams.in_key(code), streams.out_key(code), streams.key(code, "head")
-    return int(await client.eval(_COMMIT, len(keys), *keys, *after, *to, outcome, int(oversized)))
+    """The new length of `out`, or 0 if the log no longer ends at `after` and nothing was written.
+
+    An oversized input is not checked for, since that would copy it into Lua.
+    """
+    return int(await client.eval(_COMMIT, 4, *_keys(code), *after, *to, outcome, int(oversized)))
+
+
+def commit_now(client: Redis, code: str, after: Position, to: Position, outcome: bytes) -> int:
+    """`commit`, for a command that does not use asyncio."""
+    return cast(int, client.eval(_COMMIT, 4, *_keys(code), *after, *to, outcome, 0))
+
+
+async def last_position(client: AsyncRedis, code: str) -> Position:
+    found = streams.items(await client.xrevrange(streams.out_key(code), count=1))
+    return Position.of(found[0] if found else None)
+
+
+def _keys(code: str) -> list[str]:
+    return [streams.key(code, name) for name in ("in", "out", "head", "attempts")]

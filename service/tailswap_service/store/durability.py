@@ -1,28 +1,28 @@
-"""The ways in which a server may be set up to lose what it has acknowledged."""
+"""Finds the settings under which a server can lose what it has acknowledged."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from redis.exceptions import ResponseError
+from redis import Redis
 
-_SETTINGS = ("appendonly", "appendfsync", "maxmemory", "maxmemory-policy")
+from tailswap_service.store.connection import REDIS_ERRORS, shard_options
+
+SETTINGS = ("appendonly", "appendfsync", "maxmemory", "maxmemory-policy")
+UNREADABLE = "its settings cannot be read (CONFIG GET is refused), so check that it keeps its data"
 
 
-async def risks(client: Any) -> list[str]:
-    primaries = getattr(client, "get_primaries", None)
-    targets = [{"target_nodes": node} for node in primaries()] if primaries else [{}]
+def risks(client: Redis) -> list[str]:
+    """Of the shards that answer and show their settings."""
     found: list[str] = []
-    for target in targets:
-        config: dict[str, str] = {}
-        try:
-            for name in _SETTINGS:
-                config |= await client.config_get(name, **target)
-        except ResponseError:
-            return ["its settings cannot be read (CONFIG GET is refused), so check that it keeps its data"]
-        found += _judge(config)
+    for options in shard_options(client).values():
+        with suppress(*REDIS_ERRORS):
+            replies: list[Any] = [client.config_get(name, **options) for name in SETTINGS]
+            found += judge({name: value for reply in replies for name, value in reply.items()})
     return list(dict.fromkeys(found))
 
 
-def _judge(config: dict[str, str]) -> list[str]:
+def judge(config: Mapping[str, str]) -> list[str]:
     found = []
     if config.get("appendonly") != "yes":
         found.append("appendonly is off, so a restart loses every event since the last dump")

@@ -13,14 +13,17 @@ from pathlib import Path
 from typing import IO
 
 from tailswap_service.errors import UserError
+from tailswap_service.store.backoff import Pauses
 from tailswap_service.store.connection import UnreachableError, session
 from tailswap_service.store.folder import socket_path, socket_url
 
 log = logging.getLogger(__name__)
 
-# The subshell reads a pipe that only we hold open. However we end, it then stops the server.
+# The subshell reads a pipe that only this process holds open. When this process ends, even by kill -9,
+# the pipe closes and the subshell stops the server.
 _TETHER = 'exec 3<&0; (read -r _ <&3; kill 0) & exec "$@" 3<&- </dev/null'
 _LOCK_WAIT_SECONDS = 3
+_HEALTHY_SECONDS = 10
 
 
 @contextmanager
@@ -112,7 +115,7 @@ class _Server:
                 self._process.wait()
 
     def _launch(self) -> subprocess.Popen[bytes]:
-        # The server shares the lock, so the folder stays shut for as long as either of us lives.
+        # The server shares the lock, so the folder stays locked until both processes have ended.
         with (self._folder / "valkey.log").open("ab") as output:
             return subprocess.Popen(
                 self._command,
@@ -126,13 +129,14 @@ class _Server:
             )
 
     def _keep_running(self, process: subprocess.Popen[bytes]) -> None:
-        pause = 0.05
+        pauses = Pauses(longest=5)
         while True:
             began = time.monotonic()
             code = process.wait()
             _release(process)
-            pause = 0.05 if time.monotonic() - began > 10 else min(2 * pause, 5)
-            self._stopping.wait(pause)
+            if time.monotonic() - began > _HEALTHY_SECONDS:
+                pauses.reset()
+            self._stopping.wait(pauses.next())
             with self._changing:
                 if self._stopping.is_set():
                     return

@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 from redis import Redis
 
 from tailswap_schemas.chain import is_intact
-from tailswap_schemas.follow import checkpoint_of, id_order, publication_of
+from tailswap_schemas.follow import checkpoint_of, id_order
 from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_service.core import checkpoint, snapshot
 from tailswap_service.core.evolve import evolve
@@ -45,20 +45,6 @@ class Folded(NamedTuple):
 def read_state(client: Redis, code: str, known: State | None = None) -> State:
     """The state after the last outcome. Writes nothing. Given an earlier state, it reads only what is new."""
     return fold(client, code, Folded(known) if known else None).state
-
-
-def state_before(client: Redis, code: str, stream_id: str) -> State:
-    """The state that this entry was decided on. Only an entry older than both snapshots takes a long read."""
-    return fold(client, code, until=streams.id_before(stream_id)).state
-
-
-def outcomes_from_schedule(client: Redis, code: str, stream_id: str) -> Iterator[streams.Item]:
-    """The outcomes from the last schedule or checkpoint before this entry on; all, if there is none."""
-    key = streams.out_key(code)
-    for item in streams.backwards(client, key, before=stream_id):
-        if b'"publication"' in item.data and publication_of(_outcome_in(code, item)):
-            return streams.entries(client, key, streams.id_before(item.id))
-    return streams.entries(client, key)
 
 
 def fold(client: Redis, code: str, known: Folded | None = None, until: str = "+") -> Folded:

@@ -3,12 +3,15 @@
 import re
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, cast
 
 from redis import Redis
 
+from tailswap_schemas.chain import GENESIS
 from tailswap_schemas.follow import id_order
 from tailswap_service.errors import UserError
+from tailswap_service.store.connection import REDIS_ERRORS, shard_options
 
 Fields = Mapping[bytes, bytes]
 
@@ -16,7 +19,11 @@ START = "0-0"
 """The id before every entry."""
 
 INPUT_PATTERN = "tailswap:{*}:in"
+SCAN_KEYS = 1000
 REPLICAS = "tailswap:replicas"
+AIRLINES = "tailswap:airlines"
+"""The codes that are known so far. It is a cache, which saves scanning the server's keys."""
+
 _CODE = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 _STREAM_ID = re.compile(r"[0-9]{1,20}(-[0-9]{1,20})?")
 _MAX_SEQUENCE = 2**64 - 1
@@ -24,7 +31,7 @@ _BLOCK_SECONDS = 2
 
 
 class NoOutcomeError(UserError):
-    """Not yet."""
+    """The input is stored, but has no outcome yet."""
 
 
 class Item(NamedTuple):
@@ -36,6 +43,21 @@ class Item(NamedTuple):
     @property
     def data(self) -> bytes:
         return self.fields.get(b"data", b"")
+
+    # These search an outcome's bytes, to save parsing a schedule. Users' text cannot match, as JSON
+    # escapes its quotes.
+
+    @property
+    def has_schedule(self) -> bool:
+        return b'"publication":{' in self.data
+
+    @property
+    def is_checkpoint(self) -> bool:
+        return b'"checkpoint":{' in self.data
+
+    @property
+    def can_begin_log(self) -> bool:
+        return b'"previoushash":"%b"' % GENESIS.encode() in self.data or self.is_checkpoint
 
 
 def is_code(code: str) -> bool:
@@ -71,14 +93,51 @@ def out_key(code: str) -> str:
     return key(code, "out")
 
 
-def code_of(input_key: bytes) -> str:
-    """The text between the braces, which need not be a valid code."""
-    return input_key.decode(errors="replace").removeprefix("tailswap:{").removesuffix("}:in")
+def scanned(reply: Any) -> tuple[int, set[str]]:
+    """From one shard's reply to SCAN: its cursor, and the text between each key's braces, valid or not."""
+    cursor, keys = reply
+    names = (each.decode(errors="replace") for each in keys)
+    codes = {name.removeprefix("tailswap:{").removesuffix("}:in") for name in names}
+    return sum(cursor.values()) if isinstance(cursor, dict) else cursor, codes
+
+
+def valid_codes(reply: Any) -> set[str]:
+    return set(filter(is_code, (code.decode(errors="replace") for code in reply)))
+
+
+def is_served(client: Redis) -> bool:
+    """False only if it is certain that no replica of the service is running."""
+    try:
+        return bool(client.exists(REPLICAS))
+    except REDIS_ERRORS:
+        return True
 
 
 def airlines(client: Redis) -> list[str]:
-    found = client.scan_iter(match=INPUT_PATTERN, count=1000, _type="stream")
-    return sorted(filter(is_code, set(map(code_of, found))))
+    """Scans all keys only if no running service keeps the list. A shard that is down is passed over."""
+    listed: set[str] | None = None
+    with suppress(*REDIS_ERRORS):
+        if client.zcard(REPLICAS):
+            listed = valid_codes(client.zrange(AIRLINES, 0, -1))
+    found, failures, shards = set(listed or ()), [], shard_options(client)
+    for options in shards.values():
+        try:
+            found |= _scan(client, options, one_step=listed is not None)
+        except REDIS_ERRORS as error:
+            failures.append(error)
+    if failures and len(failures) == len(shards):
+        raise failures[0]
+    return sorted(filter(is_code, found))
+
+
+def _scan(client: Redis, options: dict[str, Any], one_step: bool) -> set[str]:
+    """On a server of our own, one step covers every key."""
+    cursor, found = 0, set[str]()
+    while True:
+        cursor, codes = scanned(client.scan(cursor, INPUT_PATTERN, SCAN_KEYS, "stream", **options))
+        found |= codes
+        if one_step or cursor == 0:
+            return found
 
 
 def known_airline(client: Redis, code: str | None) -> str:
@@ -97,7 +156,12 @@ def known_airline(client: Redis, code: str | None) -> str:
 
 def send(client: Redis, code: str, data: bytes) -> str:
     """Adds an input event, and gives the stream id under which its outcome will appear."""
-    return cast(bytes, client.xadd(in_key(code), {"data": data})).decode()
+    stream_id = cast(bytes, client.xadd(in_key(code), {"data": data})).decode()
+    # Listing a new airline only spares the service a search, so a user who may not do it loses nothing.
+    with suppress(*REDIS_ERRORS):
+        if client.xlen(in_key(code)) == 1:
+            client.zadd(AIRLINES, {code: 0})
+    return stream_id
 
 
 def wait_for(client: Redis, code: str, stream_id: str, timeout: float = 60) -> bytes:
@@ -106,7 +170,7 @@ def wait_for(client: Redis, code: str, stream_id: str, timeout: float = 60) -> b
     while (left := deadline - time.monotonic()) > 0:
         for item in _read(client, out_key(code), id_before(stream_id), 1, min(left, _BLOCK_SECONDS)):
             if item.id != stream_id:
-                raise UserError(f"the server no longer holds the input {stream_id}: send it again")
+                raise UserError(f"the input {stream_id} was lost, or its outcome archived: send it again")
             return item.data
     raise NoOutcomeError(
         f"no outcome within {timeout:g} s. The event is stored as {stream_id} and will be answered: "

@@ -13,7 +13,13 @@ from tailswap_service.views.printer import Printer
 def print_findings(found: Findings) -> None:
     out = Printer()
     out.heading(f"The log of {found.airline} holds", "green")
-    out.line(f"{plural(found.entries, 'input')}, each chained to its outcome")
+    if found.trusted:
+        out.line(
+            f"It begins after entry {found.trusted:,}, whose state is taken on trust; archives hold the rest"
+        )
+    out.line(f"{plural(found.entries - found.trusted, 'input')}, each chained to its outcome")
+    if found.lost or found.passed_over:
+        out.line(f"Accepted: {plural(found.lost, 'input')} lost, {found.passed_over:,} never answered", "red")
     out.line(f"{plural(found.revisions, 'revision')} validated and costed again")
     if found.pending:
         out.line(f"{plural(found.pending, 'input')} not yet answered")

@@ -6,20 +6,37 @@ import sys
 import time
 
 if "tailswap_service.server.workers.child" in sys.orig_argv:
-    from tailswap_service.core import decide as module
+    from tailswap_service.core import decide as deciding
+    from tailswap_service.core.inputs import parse
 
-    honest = module.decide
+    honest_decide, honest_read, replica = deciding.decide, parse.read_entry, os.getppid()
 
-    def decide(state, entry, on_stage=None):
+    def kill_replica():
+        os.kill(replica, signal.SIGKILL)
+        time.sleep(100)
+
+    def decide(state, entry, on_stage=None, **options):
         if entry.id == "raise":
             raise ZeroDivisionError
         if entry.id == "die":
             os.kill(os.getpid(), signal.SIGKILL)
-        if entry.id == "hang":
+        if entry.id == "hang" or (entry.id == "hard" and options["work_share"] == 1):
             os.write(2, b'{"message": "hanging"}\n')
             time.sleep(100)
+        if entry.id == "slow":
+            time.sleep(2)
         if entry.id == "gorge":
             bytes(3 * 2**30)
-        return honest(state, entry, on_stage)
+        if entry.id == "kill-replica":
+            kill_replica()
+        return honest_decide(state, entry, on_stage, **options)
 
-    module.decide = decide
+    def read_entry(stream_id, fields):
+        entry = honest_read(stream_id, fields)
+        if entry.id == "kill-reader":
+            kill_replica()
+        if entry.id == "die-reading":
+            os.kill(os.getpid(), signal.SIGKILL)
+        return entry
+
+    deciding.decide, parse.read_entry = decide, read_entry

@@ -53,8 +53,11 @@ class Stopwatch:
         self._last = now
 
 
-class Desk:
-    """A state moves on before its outcome is committed. If the commit fails, the next position differs."""
+class Worker:
+    """Keeps the state after each outcome that it decides, before that outcome is committed.
+
+    If the commit fails, the next `Prepare` names another position, and the state is read again.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -72,7 +75,7 @@ class Desk:
             return Crashed(f"crashed ({type(error).__name__})")
 
     def tidy(self, code: str, kept: set[str]) -> None:
-        """The work that can wait until the reply is on its way."""
+        """After a reply: drops other airlines' states, writes a snapshot if one is due, and frees memory."""
         crowded = memory.resident_bytes() > self._settings.memory_limit_mb * 2**20 / 2
         dropped = self._folded.keys() - ({code} if crowded else kept)
         for other in dropped:
@@ -85,7 +88,7 @@ class Desk:
             if state.entries - saved >= self._settings.snapshot_every:
                 self._folded[code] = journal.Folded(state, state.entries)
                 self._snapshot(state)
-        # The states are frozen out of the collector's sight, or it would walk them all in mid-solve.
+        # Freezing keeps the garbage collector from walking every state in the middle of a solve.
         self._jobs += 1
         if (crowded and dropped) or self._jobs % _FULL_COLLECTION_EVERY == 0:
             gc.unfreeze()
@@ -114,7 +117,10 @@ class Desk:
         with memory.capped(2**30 if job.give_up else self._settings.memory_limit_mb):
             entry: Entry = read_entry(*job.entry) if isinstance(job.entry, streams.Item) else job.entry
             watch.lap("read")
-            outcome = give_up(state, entry, job.give_up) if job.give_up else decide(state, entry, watch.lap)
+            if job.give_up:
+                outcome = give_up(state, entry, job.give_up)
+            else:
+                outcome = decide(state, entry, watch.lap, work_share=job.share)
             watch.lap("decide")
             # Before the commit, so that an outcome that cannot be folded never enters the log.
             state = evolve(state, entry, outcome)
@@ -153,7 +159,7 @@ def main() -> None:
     os.dup2(2, 1)  # whatever a library prints must not land among the replies
     settings = read_settings()
     log_as_json(settings.log_level)
-    desk = Desk(settings)
+    worker = Worker(settings)
     gc.freeze()
     gc.set_threshold(100_000)
 
@@ -167,11 +173,11 @@ def main() -> None:
     answer(Ready())
     while len(header := sys.stdin.buffer.read(HEADER.size)) == HEADER.size:
         job, kept = pickle.loads(sys.stdin.buffer.read(HEADER.unpack(header)[0]))
-        is_quick = isinstance(job, Prepare) and desk.holds(job)
-        answer(desk.do(job))
+        is_quick = isinstance(job, Prepare) and worker.holds(job)
+        answer(worker.do(job))
         try:
             if not is_quick:
-                desk.tidy(job.code, kept)
+                worker.tidy(job.code, kept)
         except Exception:  # dying here would be blamed on the next event
             log.exception("work between events failed", extra={"fields": {"airline": job.code}})
 

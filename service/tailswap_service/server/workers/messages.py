@@ -1,4 +1,4 @@
-"""What the service and its solver processes say to each other, over a private pipe."""
+"""The jobs that the service sends a solver process, and the replies, over a private pipe."""
 
 import pickle
 import struct
@@ -23,11 +23,12 @@ class Prepare:
 
 @dataclass(frozen=True)
 class Decide:
-    """Decide on the prepared state or, given a reason, record that we gave up."""
+    """Decide on the prepared state, with this share of the usual work. Given a reason, give up instead."""
 
     code: str
     entry: Item | Entry
     give_up: str | None = None
+    share: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,13 @@ class Unavailable:
 
 @dataclass(frozen=True)
 class Crashed:
-    """`reason` goes into the failure outcome, so it holds nothing that differs from run to run."""
+    """`reason` goes into the failure outcome, so it holds nothing that differs from run to run.
+
+    overdue: the process was stopped at the safety time limit.
+    """
 
     reason: str
+    overdue: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Warm solver processes. An airline keeps to the one that holds its state, unless that one is tied up."""
+"""The pool of solver processes. An airline uses the one that has its state, unless that one is busy."""
 
 import asyncio
 import logging
@@ -11,7 +11,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 
 from tailswap_service.server.settings import Settings
-from tailswap_service.server.workers.messages import HEADER, Job, Reply, frame
+from tailswap_service.server.workers.messages import HEADER, Crashed, Job, Reply, frame
+from tailswap_service.store.backoff import Pauses
 
 log = logging.getLogger(__name__)
 
@@ -20,14 +21,6 @@ _START_SECONDS = 120
 # About what it costs to read a large airline's state into another process.
 _PATIENCE_SECONDS = 1.0
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-class SolverLostError(Exception):
-    """The process ended, or was stopped, before it replied."""
-
-
-class OverdueError(SolverLostError):
-    pass
 
 
 class Solver:
@@ -43,19 +36,20 @@ class Solver:
         return await self.reply(timeout)
 
     async def reply(self, timeout: float) -> Reply:
+        """`Crashed` if the process ends, or must be stopped, before it replies."""
         try:
             async with asyncio.timeout(timeout):
                 (size,) = HEADER.unpack(await self._replies.readexactly(HEADER.size))
                 reply: Reply = pickle.loads(await self._replies.readexactly(size))
         except TimeoutError:
             self.kill()
-            raise OverdueError(f"ran past the safety time limit of {timeout:g} s") from None
+            return Crashed(f"ran past the safety time limit of {timeout:g} s", overdue=True)
         except asyncio.CancelledError:
             self.kill()
             raise
         except (asyncio.IncompleteReadError, ConnectionError):
             self.retired = True
-            raise SolverLostError(f"crashed (exit code {await self.process.wait()})") from None
+            return Crashed(f"crashed (exit code {await self.process.wait()})")
         return reply
 
     def kill(self) -> None:
@@ -119,14 +113,14 @@ class Pool:
         self._changed = asyncio.Event()
 
     async def _keep_one(self) -> None:
-        pause = 0.1
+        pauses = Pauses(longest=5)
         while True:
             try:
                 await self._run_one()
-                pause = 0.1
-            except (SolverLostError, OSError) as error:
+                pauses.reset()
+            except OSError as error:
                 log.error("a solver process could not start: %s", error)
-                await asyncio.sleep(pause := min(2 * pause, 5))
+                await asyncio.sleep(pauses.next())
 
     async def _run_one(self) -> None:
         # In a session of its own, so that Ctrl-C reaches the service alone.
@@ -140,7 +134,8 @@ class Pool:
         )
         solver = Solver(process)
         try:
-            await solver.reply(_START_SECONDS)
+            if isinstance(greeting := await solver.reply(_START_SECONDS), Crashed):
+                raise ChildProcessError(greeting.reason)
             log.info("solver ready", extra={"fields": {"pid": process.pid}})
             self.solvers.append(solver)
             self._announce()

@@ -1,9 +1,10 @@
-"""Which replica follows which airline. A lease only saves work: the commit is what keeps order."""
+"""Which replica follows which airline. A lease only saves work: the guarded commit keeps the order."""
 
+import asyncio
 import math
-from typing import Any
 
 from tailswap_service.store import streams
+from tailswap_service.store.connection import REDIS_ERRORS, AsyncRedis
 
 _HOLD = """
 local holder = redis.call('GET', KEYS[1])
@@ -24,10 +25,10 @@ return redis.call('ZCARD', KEYS[1])
 
 
 class Leases:
-    def __init__(self, client: Any, replica: str, seconds: float) -> None:
+    def __init__(self, client: AsyncRedis, replica: str, seconds: float) -> None:
         self.renew_every = seconds / 4
         self._client, self._replica, self._milliseconds = client, replica, round(seconds * 1000)
-        self._replicas = 1
+        self.replicas = 1
 
     async def hold(self, code: str) -> bool:
         """Takes or renews the airline's lease, unless another replica has it."""
@@ -38,12 +39,19 @@ class Leases:
         await self._client.eval(_RELEASE, 1, streams.key(code, "lease"), self._replica)
 
     async def check_in(self) -> None:
-        self._replicas = await self._client.eval(
-            _CHECK_IN, 1, streams.REPLICAS, self._replica, self._milliseconds
-        )
+        """Says that this replica is alive, and counts those that are.
+
+        If that fails, as when the list's own shard is down, it acts as if alone and takes any free lease.
+        """
+        try:
+            arguments = streams.REPLICAS, self._replica, self._milliseconds
+            async with asyncio.timeout(4 * self.renew_every):
+                self.replicas = await self._client.eval(_CHECK_IN, 1, *arguments)
+        except (*REDIS_ERRORS, TimeoutError):
+            self.replicas = 1
 
     async def check_out(self) -> None:
         await self._client.zrem(streams.REPLICAS, self._replica)
 
     def fair_share(self, airlines: int) -> int:
-        return math.ceil(airlines / self._replicas)
+        return math.ceil(airlines / self.replicas)
