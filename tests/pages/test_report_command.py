@@ -4,7 +4,9 @@ import pytest
 from typer.testing import CliRunner
 
 from tailswap_schemas.tables import Schedule
+from tailswap_service.audit.log import LogEntry, write_line
 from tailswap_service.cli.main import build
+from tailswap_service.core import snapshot
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
 from tailswap_service.store import streams
@@ -98,3 +100,24 @@ def test_someone_elses_report_html_is_not_overwritten_unasked(tmp_path):
     with pytest.raises(UserError, match="--output"):
         report("log.jsonl")
     assert (tmp_path / "report.html").read_text() == "mine"
+
+
+def test_a_folder_of_archives_is_read_as_one_log(desk, tmp_path):
+    cut = len(desk.log)
+    desk.send("log.checkpoint", {})
+    desk.accept(by="Night desk")
+    (tmp_path / "archives").mkdir()
+    for name, entries in {"1": desk.log[: cut + 2], "2": desk.log[cut:]}.items():
+        (tmp_path / "archives" / f"{name}.jsonl").write_bytes(b"".join(map(write_line, entries)))
+    assert "no crew at CCC" in report("archives --revision 1 -o -")
+    assert "by Night desk" in report("archives/2.jsonl -o -")
+    with pytest.raises(UserError, match="no revision 1; the first is 4"):
+        report("archives/2.jsonl --revision 1")
+
+
+def test_an_export_of_a_trimmed_log_is_drawn_from_its_snapshot(desk, tmp_path):
+    stored = LogEntry("XX", "snapshot", desk.state.stream_id, {b"state": snapshot.dump(desk.state)})
+    desk.expect(check("C3", tail="T2"))
+    (tmp_path / "trimmed.jsonl").write_bytes(b"".join(map(write_line, [stored, *desk.log[-4:]])))
+    (tmp_path / "log.jsonl").write_bytes(desk.export())
+    assert report("trimmed.jsonl -o -") == report("log.jsonl -o -")

@@ -4,6 +4,7 @@ from rich.console import Console
 
 from tailswap_schemas.decisions import Verdict
 from tailswap_schemas.policy import Policy
+from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Cost, Counts, Option
 from tailswap_service.views.clock import find_zone, times_in
 from tailswap_service.views.terminal import print_outcome, print_what_if
@@ -131,3 +132,12 @@ def test_every_time_is_in_the_zone_asked_for():
     assert "Mon 01 Mar 2027 13:00 to Tue 02 Mar 08:00 TPE time" in text
     assert "XX2 HKG-TPE Mon 01 Mar 17:00 delayed: +30 min, now 17:30" in " ".join(text.split())
     assert "UTC" not in text
+
+
+def test_a_change_to_what_was_agreed_is_said_after_a_rejection_too():
+    verdict = Verdict(revision=1, accepted=False, by="crews").under(
+        [Restriction(kind="lock_tail", tail="T3")]
+    )
+    text = printed(mixed_scene(verdict=verdict, undoes=["late"], note="crews rejected revision 1").outcome)
+    assert "This changes what an earlier revision agreed for late" in text
+    assert "Restriction: leave T3 alone" in text

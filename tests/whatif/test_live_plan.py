@@ -1,6 +1,8 @@
 """What-ifs on a running airline, and under restrictions."""
 
 import json
+from dataclasses import replace
+from datetime import datetime
 
 import pytest
 
@@ -8,7 +10,8 @@ from tailswap_schemas.restrictions import Restriction
 from tailswap_service import whatif
 from tailswap_service.errors import UserError
 from tailswap_service.store import streams
-from tests.core.desk import Desk, check, shuttle
+from tailswap_service.whatif.scenario import Scenario
+from tests.core.desk import Desk, at, check, event, shuttle
 
 
 @pytest.fixture
@@ -64,6 +67,13 @@ def test_an_airline_in_the_environment_leaves_files_and_logs_alone(run, desk, fo
     assert "<h1>Revision 1" in run("report log.json -o -", TAILSWAP_AIRLINE="ZZ")
 
 
+def test_an_old_event_changes_no_leg_that_a_live_airline_has_flown():
+    state, asked = Desk(shuttle()).state, event("maintenance.expected", check(start=(2, 13), end=(2, 18)))
+    now = datetime.fromisoformat(at(2, 12))
+    for live, present in ((True, now), (False, datetime.fromisoformat(at(0)))):
+        assert Scenario.on_state(replace(state, live=live), asked, now).outcome().data.present == present
+
+
 def test_an_unknown_airline_is_named(run, desk, redis_url):
     with pytest.raises(UserError, match="there is no airline NOBODY"):
         run(f"plan fixed.json --airline NOBODY --redis {redis_url}")
@@ -79,13 +89,14 @@ def test_restrictions_bind_every_what_if(run):
     assert json.loads(run(f"compare schedule fixed.json {flag} --json"))[-1]["cost"] == cost
     assert json.loads(run(f"slots schedule movable.json {flag} --every 600 --json"))[0]["cost"] == cost
     assert "do not cancel CCC-2-8" in run(f"report schedule fixed.json {flag} -o -")
-    assert "Restrictions kept: do not cancel CCC-2-8" in run(f"plan schedule fixed.json {flag}")
+    assert "Restrictions in force: do not cancel CCC-2-8" in run(f"plan schedule fixed.json {flag}")
 
 
 @pytest.mark.parametrize(
     ("flag", "message"),
     [
         ("--lock-leg CCC-2-9", "CCC-2-9 is not a published leg; did you mean"),
+        ("--lock-tail T11", "unknown tail T11; did you mean T1"),
         ("--no-ferry HUB", "expected two airports"),
         ("--no-ferry HUB-BBX", "unknown airport BBX"),
         (f"--lock-tail {'x' * 300}", "--lock-tail 'x+': String should have at most 200"),

@@ -60,7 +60,7 @@ def solvers(folder, count):
 @pytest.mark.parametrize(
     ("line", "count", "progress", "send"),
     [
-        ("plan schedule fixed.json", 1, "Solving", os.killpg),
+        ("plan schedule fixed.json", 1, "50% of the work allowed", os.killpg),
         ("compare schedule fixed.json", 1, "1/18", os.killpg),
         ("slots schedule movable.json --workers 2", 2, "0 of 12 slots", os.killpg),
         ("slots schedule movable.json --workers 2", 2, "0 of 12 slots", os.kill),

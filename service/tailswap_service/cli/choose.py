@@ -4,7 +4,13 @@ from typing import Annotated
 
 import typer
 
-from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
+from tailswap_service.cli.options import (
+    DataDirOption,
+    JsonOption,
+    OptionalAirlineOption,
+    RedisOption,
+    ZoneOption,
+)
 from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
 from tailswap_service.cli.verdict import ByOption, ReasonOption, signed
 from tailswap_service.store import streams
@@ -31,10 +37,11 @@ def command(
     wait: WaitOption = True,
     timeout: TimeoutOption = TIMEOUT,
     as_json: JsonOption = False,
+    zone: ZoneOption = None,
 ) -> None:
     """Put one of the last revision's alternatives in its place."""
     with session(redis, data_dir) as client:
         code = streams.known_airline(client, airline)
         number = read_state(client, code).revision if revision is None else revision
         data = {"revision": number, "alternative": alternative, **signed(by, reasons)}
-        deliver(client, code, [make_event("alternative.chosen", data, time)], wait, timeout, as_json)
+        deliver(client, code, [make_event("alternative.chosen", data, time)], wait, timeout, as_json, zone)

@@ -5,7 +5,13 @@ from typing import Annotated
 import typer
 
 from tailswap_schemas.restrictions import Restriction
-from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
+from tailswap_service.cli.options import (
+    DataDirOption,
+    JsonOption,
+    OptionalAirlineOption,
+    RedisOption,
+    ZoneOption,
+)
 from tailswap_service.cli.restricting import takes_restrictions
 from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
 from tailswap_service.cli.verdict import ByOption, ReasonOption, signed
@@ -26,6 +32,7 @@ def command(
     wait: WaitOption = True,
     timeout: TimeoutOption = TIMEOUT,
     as_json: JsonOption = False,
+    zone: ZoneOption = None,
     *,
     restrictions: tuple[Restriction, ...],
 ) -> None:
@@ -37,4 +44,4 @@ def command(
         "restrictions.lifted", {"restrictions": rules, "all": every, **signed(by, reasons)}, time
     )
     with session(redis, data_dir) as client:
-        deliver(client, streams.known_airline(client, airline), [event], wait, timeout, as_json)
+        deliver(client, streams.known_airline(client, airline), [event], wait, timeout, as_json, zone)

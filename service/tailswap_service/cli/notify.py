@@ -8,7 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from tailswap_schemas.tables import derived_check_id
-from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
+from tailswap_service.cli.options import (
+    DataDirOption,
+    JsonOption,
+    OptionalAirlineOption,
+    RedisOption,
+    ZoneOption,
+)
 from tailswap_service.cli.reading import reads_files
 from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
 from tailswap_service.errors import UserError
@@ -56,6 +62,7 @@ def command(
     wait: WaitOption = True,
     timeout: TimeoutOption = TIMEOUT,
     as_json: JsonOption = False,
+    zone: ZoneOption = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -73,7 +80,7 @@ def command(
     else:
         events = [make_event("maintenance.expected", _from_flags(given, reading), time)]
     with session(redis, data_dir) as client:
-        deliver(client, streams.known_airline(client, airline), events, wait, timeout, as_json)
+        deliver(client, streams.known_airline(client, airline), events, wait, timeout, as_json, zone)
 
 
 def _minutes_left(minutes: str | None, hours: str | None) -> str | None:

@@ -5,7 +5,13 @@ from typing import Annotated
 import typer
 
 from tailswap_schemas.restrictions import Restriction
-from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
+from tailswap_service.cli.options import (
+    DataDirOption,
+    JsonOption,
+    OptionalAirlineOption,
+    RedisOption,
+    ZoneOption,
+)
 from tailswap_service.cli.restricting import takes_restrictions
 from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
 from tailswap_service.cli.verdict import ByOption, ReasonOption, RevisionArgument, verdict
@@ -34,6 +40,7 @@ def command(
     wait: WaitOption = True,
     timeout: TimeoutOption = TIMEOUT,
     as_json: JsonOption = False,
+    zone: ZoneOption = None,
     *,
     restrictions: tuple[Restriction, ...],
 ) -> None:
@@ -46,4 +53,4 @@ def command(
     with session(redis, data_dir) as client:
         code = streams.known_airline(client, airline)
         data = verdict(client, code, revision, by, reasons) | {"restrictions": rules}
-        deliver(client, code, [make_event("crew.rejected", data, time)], wait, timeout, as_json)
+        deliver(client, code, [make_event("crew.rejected", data, time)], wait, timeout, as_json, zone)

@@ -1,21 +1,20 @@
 """`tailswap report`: one revision as a page, a spreadsheet or a schedule message."""
 
-from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
 from tailswap_schemas.decisions import Revision
-from tailswap_schemas.outcomes import Outcome
 from tailswap_schemas.restrictions import Restriction
-from tailswap_service.audit.log import read_lines
-from tailswap_service.cli.logfile import open_log
+from tailswap_service.cli.logfile import open_logs
 from tailswap_service.cli.long_solve import solve
 from tailswap_service.cli.output import STANDARD_OUTPUT, check_target, write
 from tailswap_service.cli.reading import reads_files
 from tailswap_service.cli.restricting import takes_restrictions
 from tailswap_service.cli.what_if import WhatIf, asks_what_if
+from tailswap_service.core import snapshot
 from tailswap_service.errors import UserError
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.pages import scene as scenes
@@ -34,7 +33,6 @@ from tailswap_service.whatif.scenario import Scenario
 Format = Literal["html", "csv", "summary", "asm"]
 DEFAULT_PAGE = Path("report.html")
 _SUFFIXES: dict[str, Format] = {".csv": "csv", ".asm": "asm"}
-_GZIP = b"\x1f\x8b"
 _USAGE = (
     "give DIR and EVENT.json for a what-if, LOG.jsonl for an export, or --airline for a running service "
     "(with EVENT.json for a what-if on its plan)"
@@ -46,7 +44,10 @@ _USAGE = (
 @asks_what_if
 def command(
     source: Annotated[
-        Path | None, typer.Argument(metavar="[DIR | LOG.jsonl]", help="A schedule, or an exported log.")
+        Path | None,
+        typer.Argument(
+            metavar="[DIR | LOG.jsonl]", help="A schedule, an exported log, or a folder of archives."
+        ),
     ] = None,
     event: Annotated[
         Path | None,
@@ -112,7 +113,7 @@ def _is_event_file(path: Path) -> bool:
             start = file.read(4096)
     except OSError as error:
         raise UserError(f"{path}: {error.strerror}") from None
-    return not (b'"stream"' in start and b'"format"' in start) and not start.startswith(_GZIP)
+    return not (b'"stream"' in start and b'"format"' in start)
 
 
 def _tried(scenario: Scenario, name: str) -> Scene:
@@ -124,13 +125,27 @@ def _tried(scenario: Scenario, name: str) -> Scene:
 
 
 def _logged(log: Path, number: int | None) -> Scene:
-    altered = UserError(f"{log} lacks entries or is altered: `tailswap replay` will say where")
-    try:
-        scene, history = find_scene(_outcomes_in(log), number)
-    except (ValueError, KeyError):
-        raise altered from None
-    if scene and scene.before is None:
-        raise altered
+    """From an export, an archive, or a folder of archives."""
+    if (log.is_dir() and not any(log.glob("*.jsonl"))) or log.suffix.lower().startswith((".xls", ".ods")):
+        raise UserError(f"{log} is not a log: {_USAGE}")
+    altered = "lacks entries or is altered: `tailswap replay` will say where"
+    with open_logs([log]) as entries:
+        try:
+            start = list(islice(entries, 1))
+            has_snapshot = bool(start) and start[0].stream == "snapshot"
+            stored = snapshot.load(start[0].fields[b"state"]) if has_snapshot else None
+            outcomes = (
+                outcome_in(entry.fields.get(b"data", b""), f"entry {entry.stream_id}")
+                for entry in chain(start, entries)
+                if entry.stream == "out"
+            )
+            scene, history = find_scene(outcomes, number, stored)
+        except (ValueError, KeyError):
+            raise UserError(f"{log} {altered}") from None
+        except UserError as error:
+            raise UserError(f"{log}: {str(error).removeprefix(f'{log}: ')}") from None
+    if scene and scene.before is None and not has_snapshot:
+        raise UserError(f"{log} {altered}")
     if scene:
         return scene
     if not history.revisions:
@@ -138,18 +153,6 @@ def _logged(log: Path, number: int | None) -> Scene:
     first, last = min(history.revisions), max(history.revisions)
     nearest = f"the first is {first}" if number is not None and number < first else f"the last is {last}"
     raise UserError(f"{log} has no revision {number}; {nearest}")
-
-
-def _outcomes_in(log: Path) -> Iterator[Outcome]:
-    if log.is_dir() or log.suffix.lower().startswith((".xls", ".ods")):
-        raise UserError(f"{log} is not a log: {_USAGE}")
-    with open_log(log) as lines:
-        try:
-            for entry in read_lines(lines):
-                if entry.stream == "out":
-                    yield outcome_in(entry.fields.get(b"data", b""), f"entry {entry.stream_id}")
-        except UserError as error:
-            raise UserError(f"{log}: {error}") from None
 
 
 def _rendered(scene: Scene, form: Format) -> bytes:

@@ -14,11 +14,13 @@ from redis.exceptions import NoPermissionError
 
 from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_service.cli.effects import Effects
+from tailswap_service.cli.zones import airline_zone
 from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.errors import UserError
 from tailswap_service.store import streams
 from tailswap_service.store.journal import read_state
 from tailswap_service.text import printable
+from tailswap_service.views.clock import times_in
 from tailswap_service.views.terminal import print_outcome
 
 TimeOption = Annotated[
@@ -53,20 +55,28 @@ def make_event(kind: str, data: Any, when: str | None) -> bytes:
 
 
 def deliver(
-    client: Redis, code: str, events: Sequence[bytes], wait: bool, timeout: float, as_json: bool
+    client: Redis,
+    code: str,
+    events: Sequence[bytes],
+    wait: bool,
+    timeout: float,
+    as_json: bool,
+    zone: str | None = None,
 ) -> None:
     """Sends the events and shows their outcomes.
 
     Exits with 1 if an event did not have its effect, or if a check that it is about has no plan. Exits
     with 3 if it was to wait for a plan, and no service is running.
     """
+    shown_in = airline_zone(client, code, zone)
     sent = [(streams.send(client, code, event), event) for event in events]
     effects, served, awaits_plan = Effects(), True, False
     for stream_id, event in sent:
         entry = read_entry(stream_id, {b"data": event})
         answer = _outcome(client, code, stream_id, timeout) if wait and served else None
         if answer is not None:
-            effects.add(entry.event, _shown(answer, as_json))
+            with times_in(shown_in):
+                effects.add(entry.event, _shown(answer, as_json))
             continue
         if wait and served:
             print("No service is running; it will answer when it starts.", file=sys.stderr)

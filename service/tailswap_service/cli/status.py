@@ -4,11 +4,18 @@ from typing import Annotated
 
 import typer
 
-from tailswap_service.cli.options import DataDirOption, JsonOption, OptionalAirlineOption, RedisOption
+from tailswap_service.cli.options import (
+    DataDirOption,
+    JsonOption,
+    OptionalAirlineOption,
+    RedisOption,
+    ZoneOption,
+)
 from tailswap_service.core.status import current_plan, status
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 from tailswap_service.store.journal import read_state
+from tailswap_service.views.clock import find_zone, times_in
 from tailswap_service.views.status import print_status
 
 PlanOption = Annotated[
@@ -21,6 +28,7 @@ def command(
     airline: OptionalAirlineOption = None,
     plan: PlanOption = False,
     as_json: JsonOption = False,
+    zone: ZoneOption = None,
     redis: RedisOption = None,
     data_dir: DataDirOption = None,
 ) -> None:
@@ -34,4 +42,5 @@ def command(
                 typer.echo(view.model_dump_json(exclude_none=True).encode())
             else:
                 unanswered = client.xlen(streams.in_key(code)) - client.xlen(streams.out_key(code))
-                print_status(status(state), unanswered)
+                with times_in(find_zone(zone, state.airline.schedule if state.airline else None)):
+                    print_status(status(state), unanswered)

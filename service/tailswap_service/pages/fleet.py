@@ -9,6 +9,7 @@ from datetime import date, timedelta
 
 from tailswap_schemas.fields import to_minute
 from tailswap_schemas.tables import TailBanRow
+from tailswap_service.core.restrictions import without_expired
 from tailswap_service.core.state import State
 from tailswap_service.pages.gantt import Chart, pixels_for, window_bar
 from tailswap_service.pages.rows import Painter, involved_tails
@@ -48,7 +49,7 @@ def fleet_view(state: State, first_day: date | None = None) -> FleetView:
         start = whole.start if fits else midnight(date_of(focus))
     scale = _page_from(max(start, whole.start), whole, departures)
 
-    painter = Painter(state, waiting, state.restrictions, scale)
+    painter = Painter(state, waiting, without_expired(state).restrictions, scale)
     by_fleet = sorted(state.airline.fleet_of.items(), key=lambda pair: (pair[1].name, _natural(pair[0])))
     tails = dict.fromkeys([*(involved_tails(waiting) if waiting else ()), *(tail for tail, _ in by_fleet)])
     rows = [painter.row(tail) for tail in tails if tail in state.plan]

@@ -40,7 +40,7 @@ class Chart:
 def revision_chart(before: State, revision: Revision) -> tuple[Chart, int]:
     """The chart, and the number of changed legs that lie outside it."""
     first_screen, scale = _spans(revision)
-    painter = Painter(before, revision, revision.restrictions, scale)
+    painter = Painter(before, revision, revision.in_force, scale)
     rows = [painter.row(tail) for tail in involved_tails(revision) if tail in before.plan]
     stretch = scale.minutes / first_screen.minutes
     chart = Chart(

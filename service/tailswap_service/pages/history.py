@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from tailswap_schemas.decisions import Commitment, Decision, Failure, Refusal
+from tailswap_schemas.decisions import Choice, Commitment, Decision, Failure, Refusal, Revision, Verdict
 from tailswap_schemas.follow import checkpoint_of, publication_of
 from tailswap_schemas.outcomes import EventIgnored, Outcome, RevisionPublished
 from tailswap_service.core import checkpoint
@@ -42,7 +42,7 @@ class History:
             summary = self.revisions[revision.revision] = Summary.of(
                 revision, revision.status, published.time
             )
-            summary.follows = self.revisions.get(revision.verdict.revision) if revision.verdict else None
+            summary.follows = self.revisions.get(answer.revision) if (answer := answer_in(revision)) else None
         if isinstance(data, Failure | Refusal) and not isinstance(outcome, EventIgnored):
             event = outcome.causationid or outcome.streamid
             self.setbacks.appendleft(Setback(outcome.time, event, outcome.type, data.reason))
@@ -60,6 +60,11 @@ class History:
             judged.fate = judged.fate if data.verdict.accepted else "rejected"
         if isinstance(data, Commitment) and data.revision in self.revisions:
             self.revisions[data.revision].fate = "committed"
+
+
+def answer_in(revision: Revision) -> Verdict | Choice | None:
+    """The answer to an earlier revision that led to this one."""
+    return revision.verdict or revision.choice
 
 
 def revision_in(outcome: Outcome) -> RevisionPublished | None:
@@ -80,18 +85,20 @@ def state_after(state: State | None, outcome: Outcome) -> State | None:
 
 
 def find_scene(
-    outcomes: Iterable[Outcome], number: int | None, state: State | None = None
+    outcomes: Iterable[Outcome], number: int | None, stored: State | None = None
 ) -> tuple[Scene | None, History]:
     """That revision, or the last. It reads on until the revision's fate is known.
 
-    state: the one before the first outcome, for a log that does not begin with a schedule.
+    stored: for a trimmed log, the snapshot of the state after one of its outcomes.
     """
     history, scene = History(), None
+    state: State | None = None
     for outcome in outcomes:
         published = revision_in(outcome)
         is_new = published is not None and published.data.revision not in history.revisions
         history.apply(outcome)
-        before, state = state, state_after(state, outcome)
+        before = state
+        state = stored if stored and stored.head == outcome.hash else state_after(state, outcome)
         if published and is_new and number in (None, published.data.revision):
             # A checkpoint's plan is the one that its waiting proposal revises.
             revised = state if checkpoint_of(outcome) else before

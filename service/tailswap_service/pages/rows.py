@@ -204,7 +204,7 @@ class Painter:
         if changed := self._changed.get(leg.id):
             lines.append(f"{changed.label.capitalize()}: {changed.detail}")
         lines += [earlier] if earlier else []
-        lines += [f"Restriction: {each}" for each in self._restricted.get(leg.id, ())]
+        lines += [f"Restriction: {words.restriction_text(each)}" for each in self._restricted.get(leg.id, ())]
         return "\n".join([*lines, f"Leg {leg.id}"])
 
 

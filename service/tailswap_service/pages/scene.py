@@ -16,7 +16,7 @@ Fate = Literal["committed", "proposed", "rejected", "superseded", "what-if"]
 
 @dataclass
 class Summary:
-    """A revision in a few words, and what became of it. `follows` is the rejected proposal before it."""
+    """A revision in a few words, and what became of it. `follows` is the one that it replaces."""
 
     number: int
     fate: Fate

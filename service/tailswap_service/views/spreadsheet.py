@@ -59,7 +59,7 @@ def _facts(revision: Revision) -> Iterator[tuple[str, str, Cell, str]]:
         yield "close_limit", f"{close.check} {close.unit}", close.limit - close.used, limit_text(close)
     for breach in revision.crew_breaches:
         yield "crew_breach", "", "", breach
-    for restriction in revision.restrictions:
+    for restriction in revision.in_force:
         yield "restriction", restriction.kind, "", str(restriction)
     for number, option in enumerate(revision.alternatives, 1):
         yield "alternative", str(number), option.cost.total, option_text(option)

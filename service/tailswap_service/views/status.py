@@ -15,8 +15,8 @@ def print_status(now: Status, unanswered: int) -> None:
     out.heading(f"{now.airline}: {sizes}, {revision}" if now.tails else f"{now.airline}: no schedule yet")
     out.line(f"{plural(now.entries, 'event')} answered, up to stream id {now.stream_id}")
     if now.present:
-        year = f"{now.present.year}, " + ("live" if now.live else "by the events' own times")
-        out.line(f"The present is {words.when(now.present)} UTC {year}")
+        basis = "live" if now.live else "by the events' own times"
+        out.line(f"The present is {words.dated(now.present)} {words.zone()}, {basis}")
     if unanswered > 0:
         out.line(f"{plural(unanswered, 'event')} not answered yet", "yellow")
     if now.waiting:
@@ -43,7 +43,7 @@ def print_status(now: Status, unanswered: int) -> None:
 
 
 def _restriction(rule: Restriction) -> str:
-    return f"  {rule}" + (f", until {words.when(rule.until)} UTC" if rule.until else "")
+    return f"  {rule}" + (f", until {words.when(rule.until)} {words.zone()}" if rule.until else "")
 
 
 def _is_announced_and_ahead(check: CheckState, now: Status) -> bool:

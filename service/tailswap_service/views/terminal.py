@@ -76,10 +76,10 @@ def _plan(out: Printer, revision: Revision, policy: Policy | None) -> None:
     out.lines(words.causes(revision))
     if revision.publication:
         _publication(out, revision.publication)
-    if revision.restrictions:
-        rest = len(revision.restrictions) - RESTRICTIONS_SHOWN
-        shown = "; ".join(map(str, revision.restrictions[:RESTRICTIONS_SHOWN]))
-        out.line(f"Restrictions kept: {shown}" + (f"; and {rest:,} more" if rest > 0 else ""))
+    if revision.in_force:
+        rest = len(revision.in_force) - RESTRICTIONS_SHOWN
+        shown = "; ".join(map(words.restriction_text, revision.in_force[:RESTRICTIONS_SHOWN]))
+        out.line(f"Restrictions in force: {shown}" + (f"; and {rest:,} more" if rest > 0 else ""))
     if revision.changes:
         out.line(words.window_text(revision, policy))
         out.line(f"Changes: {words.changes_text(revision.counts, changed=True)}", "bold")
@@ -148,7 +148,7 @@ def _verdict(out: Printer, data: Decision) -> None:
     verb, colour = ("accepted", "green") if data.verdict.accepted else ("rejected", "red")
     out.heading(f"Revision {data.verdict.revision} {verb} by {data.verdict.by}", colour)
     out.lines(data.verdict.reasons, REASONS_SHOWN)
-    out.lines((f"Restriction: {each}" for each in data.verdict.restrictions), REASONS_SHOWN)
+    out.lines((f"Restriction: {words.restriction_text(each)}" for each in data.verdict.given), REASONS_SHOWN)
     out.gap()
 
 

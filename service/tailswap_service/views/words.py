@@ -5,6 +5,7 @@ from math import floor
 
 from tailswap_schemas.decisions import Revision
 from tailswap_schemas.policy import Policy
+from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Cost, Counts, Proposal
 from tailswap_schemas.tables import CheckRow, Schedule, TailBanRow
 from tailswap_service.text import plural
@@ -153,12 +154,20 @@ def causes(revision: Revision) -> list[str]:
     unmet = [
         f"Not covered: check {each.check}: {each.reason}" for each in revision.check_states if each.reason
     ]
-    # The note would repeat a rejection's reasons, or those of the checks left out.
-    if revision.verdict and not revision.verdict.accepted:
-        found.append(f"Follows the rejection of revision {revision.verdict.revision}")
-    elif revision.note and (revision.verdict or not unmet):
-        found.append(revision.note)
+    rejected = revision.verdict if revision.verdict and not revision.verdict.accepted else None
+    signed = revision.verdict or revision.choice or revision.lift or revision.correction
+    if revision.note and not rejected and (signed or not unmet):
+        return [*found, revision.note, *unmet]
+    # Here the note would repeat the rejection's reasons or those of the unmet checks, so it is restated.
+    found += [f"Follows the rejection of revision {rejected.revision}"] if rejected else []
+    if revision.undoes:
+        legs = ", ".join(revision.undoes[:5]) + ", and more" * (len(revision.undoes) > 5)
+        found.append(f"This changes what an earlier revision agreed for {legs}")
     return found + unmet
+
+
+def restriction_text(restriction: Restriction) -> str:
+    return f"{restriction} until {when(restriction.until)}" if restriction.until else str(restriction)
 
 
 def choose_command(airline: str, revision: int, alternative: int | str = "N") -> str:

@@ -10,6 +10,7 @@ import orjson
 from tailswap_schemas.chain import GENESIS
 from tailswap_schemas.decisions import Failure, Refusal, Revision
 from tailswap_schemas.envelope import Envelope
+from tailswap_schemas.fields import to_minute
 from tailswap_schemas.follow import id_order
 from tailswap_schemas.inputs import MaintenanceExpected, ScheduleData, SchedulePublished
 from tailswap_schemas.outcomes import Outcome
@@ -22,9 +23,9 @@ from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve, with_checks
 from tailswap_service.core.inputs.parse import Entry, read_entry
 from tailswap_service.core.inputs.repeats import Seen
-from tailswap_service.core.present import for_what_if, present
+from tailswap_service.core.present import CLOCK_SKEW, for_what_if, present
 from tailswap_service.core.refusals import IgnoredError, RejectedError
-from tailswap_service.core.restrictions import imposed
+from tailswap_service.core.restrictions import imposed, without_expired
 from tailswap_service.core.state import State
 from tailswap_service.errors import UserError
 from tailswap_service.files.bulk import collector_paused
@@ -60,7 +61,11 @@ class Scenario:
         They are planned for even if their ids were used before, where the service would see a repeat.
         """
         milliseconds = max(round(1000 * now.timestamp()), id_order(state.stream_id)[0] + 1)
-        return cls(replace(state, seen=Seen()), _entries(events, milliseconds))
+        entries = _entries(events, milliseconds)
+        # An old event file must not get a plan that changes legs which have really left since.
+        if state.live and to_minute(entries[-1].time or now) < to_minute(now) - CLOCK_SKEW:
+            state = replace(state, clock=present(state, now))
+        return cls(replace(state, seen=Seen()), entries)
 
     @property
     def schedule(self) -> Schedule:
@@ -80,27 +85,26 @@ class Scenario:
 
     def restricted(self, restrictions: Iterable[Restriction]) -> Self:
         """With these restrictions beside those in force."""
-        added = tuple(restrictions)
-        for restriction in added:
+        state = self.state
+        for restriction in restrictions:
             try:
-                imposed(self.state, (restriction,))
+                state = imposed(state, (restriction,))
             except RejectedError as error:
                 cause = str(error).partition(": ")[2]
                 raise UserError(printable(f'the restriction "{restriction}": {cause}')) from None
-        joined = tuple(dict.fromkeys((*self.state.restrictions, *added)))
-        return replace(self, state=replace(self.state, restrictions=joined))
+        return replace(self, state=state)
 
     def outcome(
         self, on_stage: Callable[[str], None] | None = None, budget: WorkBudget | None = None
     ) -> Outcome:
         """The outcome of the last event, or of the first one that is refused."""
-        state = for_what_if(self.state, self.entries[-1].time or _UNDATED)
+        state = self._at_event_time()
         for entry in self.entries[:-1]:
             try:
                 state = _announce(state, entry)
             except UserError:
                 return decide(state, entry)
-        return decide(state, self.entries[-1], on_stage)
+        return decide(state, self.entries[-1], on_stage, budget=budget)
 
     def shortfall(self, outcome: Outcome) -> str | None:
         """Why the outcome leaves one of these events without its effect; None if it does not.
@@ -121,7 +125,7 @@ class Scenario:
 
     def problem(self) -> Problem:
         """What `outcome` asks of the solver. An event that would be refused raises UserError."""
-        state = self.state
+        state = without_expired(self._at_event_time())
         for entry in self.entries:
             state = _announce(state, entry)
         now = present(state, self.entries[-1].time or _UNDATED)
@@ -130,6 +134,9 @@ class Scenario:
         requested = [demand.requested for demand in demands if demand.requested]
         released = [demand.released for demand in demands if demand.released]
         return problem_of(state, now, requested, released, None, state.restrictions)
+
+    def _at_event_time(self) -> State:
+        return for_what_if(self.state, self.entries[-1].time or _UNDATED)
 
 
 def _entries(given: Event | Iterable[Event], milliseconds: int) -> tuple[Entry, ...]:

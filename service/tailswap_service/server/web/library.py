@@ -7,11 +7,11 @@ from itertools import islice, takewhile
 import orjson
 from redis import Redis
 
-from tailswap_schemas.follow import checkpoint_of, id_order, publication_of
+from tailswap_schemas.follow import id_order
 from tailswap_schemas.outcomes import Outcome, RevisionPublished, read_outcome
 from tailswap_service.core.state import State
 from tailswap_service.errors import UserError
-from tailswap_service.pages.history import History, revision_in, state_after
+from tailswap_service.pages.history import History, answer_in, revision_in, state_after
 from tailswap_service.pages.scene import Scene
 from tailswap_service.store import journal, streams
 
@@ -80,16 +80,16 @@ class Library:
         if found is None:
             raise NoSuchRevisionError(self._why_missing(number))
         rounds = [found]
-        while (verdict := rounds[-1].data.verdict) and (earlier := self.find(verdict.revision)):
+        while (answer := answer_in(rounds[-1].data)) and (earlier := self.find(answer.revision)):
             rounds.append(earlier)
         history = History()
         for outcome in reversed(rounds):
             history.apply(outcome)
         self._settle(history, number, found.streamid)
         summary, item = history.revisions[number], streams.get(self.client, self._key, found.streamid)
-        if item and b'"publication":' in item.data:
+        if item and item.has_schedule:
             whole = self._read(item, with_tables=True)
-            if checkpoint_of(whole):  # it stands in for a proposal whose own outcome is archived
+            if item.is_checkpoint:  # it stands in for a proposal whose own outcome is archived
                 return Scene.of(state_after(None, whole), found, summary)
             return Scene.of(None, whole, summary)
         return Scene.of(self._revised_by(found), found, summary)
@@ -158,7 +158,7 @@ class Library:
             streams.backwards(self.client, self._key, published.streamid, _BATCH), self.most_entries
         ):
             since.append(item)
-            if b'"publication":' in item.data and publication_of(self._read(item)):
+            if item.has_schedule:
                 state = None
                 for each in reversed(since):
                     state = state_after(state, self._read(each, with_tables=True))

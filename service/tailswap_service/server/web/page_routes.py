@@ -114,12 +114,12 @@ def _answer(source: Source, path: str, view: View, http: Request) -> Response:
     version = "none"
     try:
         client, query = source.client(), http.query_params
-        codes = (
-            streams.airlines(client) if path == "/" else filter(streams.is_code, [query.get("airline", "")])
-        )
-        request = _Request(
-            source, query, {code: streams.last(client, streams.out_key(code)) for code in codes}
-        )
+        code = query.get("airline", "")
+        if path == "/":
+            latest = {each: _last_if_reachable(client, each) for each in streams.airlines(client)}
+        else:
+            latest = {code: streams.last(client, streams.out_key(code))} if streams.is_code(code) else {}
+        request = _Request(source, query, latest)
         version = request.version
 
         def body() -> bytes:
@@ -136,6 +136,14 @@ def _answer(source: Source, path: str, view: View, http: Request) -> Response:
         refusal, version = _RefusedError(503, "Unavailable", str(error)), "none"
     page = render.notice_page(refusal.title, refusal.text, version)
     return Response(page.encode(), refusal.status, _ALWAYS | _HTML)
+
+
+def _last_if_reachable(client: Redis, code: str) -> streams.Item | None:
+    """A dead Cluster shard must not hide the airlines on the others."""
+    try:
+        return streams.last(client, streams.out_key(code))
+    except REDIS_ERRORS:
+        return None
 
 
 def _content_headers(path: str) -> dict[str, str]:
