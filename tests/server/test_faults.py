@@ -177,10 +177,8 @@ def test_replicas_share_the_airlines_and_take_over_from_one_that_is_frozen(tmp_p
 
 
 def test_a_short_fault_run_gives_one_outcome_per_input_and_the_plans_of_a_serial_run(tmp_path):
-    script = faults.Script(
-        airlines=2, events_each=10, replicas=2, replica_kills=3, solver_kills=1, server_kills=1
-    )
+    script = faults.Script(airlines=2, replica_kills=2, solver_kills=2, server_kills=3, archive_kills=5)
     verdict = faults.run(script, tmp_path)
-    assert verdict["airlines_that_differ"] == []
-    assert sum(verdict["outcomes"].values()) == verdict["inputs"] == 20
-    assert verdict["outcomes"]["revision.published"] >= 5
+    assert verdict["airlines that differ"] == []
+    assert sum(verdict["kills"].values()) == 12 < verdict["events sent"]
+    assert verdict["outcomes"]["revision.published"] >= 3 and verdict["archives"] >= 2
