@@ -18,6 +18,8 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the upgrade tests run the code of release 0.1.0
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

@@ -127,6 +127,7 @@ def _not_a_flag(value: Any) -> Any:
 
 
 _Number = Annotated[int, Field(ge=0, le=2**53), BeforeValidator(_not_a_flag)]
+_Rank = Annotated[int, Field(ge=1, le=2**53), BeforeValidator(_not_a_flag)]
 _Restrictions = Annotated[tuple[Restriction, ...], Field(max_length=MAX_RESTRICTIONS, fail_fast=True)]
 
 
@@ -152,7 +153,7 @@ class Rejection(Acceptance):
 
 class AlternativeChoice(Signed):
     revision: _Number
-    alternative: _Number = Field(ge=1, description="1 is the first runner-up.")
+    alternative: _Rank = Field(description="1 is the first runner-up.")
 
 
 class Lifting(Signed):

@@ -3,9 +3,12 @@
 import json
 from datetime import UTC, datetime, timedelta
 
+from tailswap_schemas import chain
 from tailswap_schemas.follow import Follower
 from tailswap_schemas.outcomes import read_outcome
+from tailswap_service.audit.examine import Questions, examine
 from tailswap_service.audit.log import LogEntry, write_line
+from tailswap_service.core import snapshot
 from tailswap_service.core.decide import decide, give_up
 from tailswap_service.core.evolve import evolve
 from tailswap_service.core.inputs.parse import read_entry
@@ -157,8 +160,26 @@ class Desk:
     def as_published(self):
         return self.state.plan == self.state.airline.published
 
+    def audit(self):
+        """Replays the log, which must hold, and decides every input again, which must give the same."""
+        findings = examine(self.log, Questions(solve=True))
+        assert (findings.entries, findings.differences) == (self.state.entries, ())
+
+    def restart(self):
+        self.state = snapshot.load(snapshot.dump(self.state))
+
     def export(self):
         return b"".join(map(write_line, self.log))
+
+
+def forged(desk, change):
+    """The desk's log, with its last outcome changed and then sealed again, as a careful forger would."""
+    *log, last = desk.log
+    outcome = json.loads(last.fields[b"data"])
+    del outcome["hash"]
+    change(outcome)
+    body = json.dumps(outcome).encode()
+    return [*log, last._replace(fields={b"data": chain.sealed(body, chain.body_hash(body))})]
 
 
 def keep(*legs):

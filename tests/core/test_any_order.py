@@ -6,9 +6,6 @@ from random import Random
 import pytest
 
 from tailswap_schemas.fields import to_minute
-from tailswap_service.audit.replay import replay
-from tailswap_service.audit.solve_again import solve_again
-from tailswap_service.core import snapshot
 from tailswap_service.core.checks.lifecycle import satisfies
 from tests.core.desk import SPOKES, Desk, at, check, flights, shuttle
 
@@ -35,12 +32,13 @@ def one_stops(days):
 class Walk:
     def __init__(self, seed):
         self.chance, self.hour, self.days = Random(seed), 0, 5
-        self.desk = Desk(two_fleets(range(5)), approval=self.chance.choice(["auto", "crew"]))
+        self.desk = Desk(two_fleets(range(5)), approval=self.chance.choice(["auto", "crew"]), alternatives=2)
 
     def step(self):
         self.hour += self.chance.choice([0, 0, 1, 3, 7, 14])
         moves = {self.announce: 5, self.amend: 4, self.cancel: 3, self.repeat: 1, self.policy: 1}
         moves |= {self.publish: 1, self.roll: 2, self.accept: 1, self.reject: 1}
+        moves |= {self.choose: 3, self.lift: 1, self.crash: 1, self.checkpoint: 1}
         if self.desk.state.waiting:
             moves |= {self.accept: 8, self.reject: 6}
         return self.chance.choices(list(moves), list(moves.values()))[0]()
@@ -53,7 +51,10 @@ class Walk:
         pick = self.chance.choice
         start = self.hour + self.chance.randrange(2, 60)
         end = start + pick([3, 8, 24])
-        more = pick([{}, {}, {}, {"latest_start": at(0, start + 9)}, {"end_airport": pick(["AAA", "BBB"])}])
+        limit = {"cycles_left": self.chance.randrange(2, 12)}
+        more = pick(
+            [{}, {}, limit, {"latest_start": at(0, start + 9)}, {"end_airport": pick(["AAA", "BBB"])}]
+        )
         name = name or f"C{self.desk.state.entries}"
         place = pick(["HUB", "HUB", "AAA", "CCC"])
         return self.desk.expect(check(name, pick([*SPOKES]), (0, start), (0, end), place, **more), self.time)
@@ -83,6 +84,7 @@ class Walk:
             "count_savings": self.chance.random() < 0.2,
             "strategies": self.chance.sample(["swap", "delay", "modify", "ferry"], self.chance.randrange(5)),
             "max_crew_rounds": 3,
+            "alternatives": self.chance.choice([1, 3]),
         }
         return self.desk.send("policy.updated", policy, self.time)
 
@@ -111,7 +113,25 @@ class Walk:
             for c in (waiting.changes if waiting else ())
             if c.kind in (*kinds, "ferry")
         ]
+        for moved in (c for c in (waiting.changes if waiting else ()) if c.kind == "tail_change"):
+            rules += [{"kind": "lock_leg", "leg": moved.leg}]
         return self.desk.reject(*self.chance.sample(rules, min(len(rules), 2)), time=self.time)
+
+    def choose(self):
+        return self.desk.choose(self.chance.choice([1, 1, 2]), self.time)
+
+    def lift(self):
+        named = [
+            rule.model_dump(mode="json") for rule in self.desk.state.restrictions[: self.chance.randrange(2)]
+        ]
+        return self.desk.lift(*named, time=self.time)
+
+    def crash(self):
+        data = check(self.known(), start=(0, self.hour + 30), end=(0, self.hour + 33))
+        return self.desk.expect(data, self.time, crash="the solver crashed")
+
+    def checkpoint(self):
+        return self.desk.send("log.checkpoint", {}, self.time)
 
 
 def departed(state, now):
@@ -123,7 +143,7 @@ def assert_rules(before, outcome, after):
     if outcome.type in ("revision.failed", "event.ignored", "event.rejected", "policy.accepted"):
         assert (after.plan, after.held) == (before.plan, before.held)
     if not getattr(outcome.data, "publication", None):
-        now = to_minute(outcome.time)
+        now = max(to_minute(outcome.time), before.clock or 0)
         assert departed(after, now) == departed(before, now)
         assert all(name in after.held or after.checks[name].cancelled for name in before.held)
     for known in after.checks.values():
@@ -140,6 +160,6 @@ def test_whatever_comes_the_plan_stays_valid_and_the_log_replays(seed):
         assert_rules(before, walk.step(), walk.desk.state)
         # As a restarted service does. The replay below, which has no snapshots, must decide the same.
         if walk.chance.random() < 0.2:
-            walk.desk.state = snapshot.load(snapshot.dump(walk.desk.state))
+            walk.desk.restart()
     assert walk.desk.state.committed
-    assert [difference for step in replay(walk.desk.log) if (difference := solve_again(step))] == []
+    walk.desk.audit()

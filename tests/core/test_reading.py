@@ -1,4 +1,5 @@
 import json
+from base64 import b64encode
 from random import Random
 
 import pytest
@@ -68,6 +69,53 @@ def test_unknown_fields_a_byte_order_mark_and_offsets_are_tolerated():
     assert problem(b"\xef\xbb\xbf" + json.dumps(document | {"traceparent": "00"}).encode()) is None
 
 
+def in_base64(encoding="utf-8", **attributes):
+    return without("data") | {
+        "data_base64": b64encode(json.dumps(check()).encode(encoding)).decode(),
+        **attributes,
+    }
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        in_base64(),
+        in_base64(datacontenttype="application/octet-stream", data=None),
+        in_base64("utf-16", datacontenttype="application/json; charset=UTF-16"),
+        EXPECTED | {"data": json.dumps(check()), "datacontenttype": "text/plain"},
+        EXPECTED | {"datacontenttype": "application/vnd.mro+json; charset=utf-8", "data_base64": None},
+        EXPECTED | dict.fromkeys(["formatversion", "subject", "dataschema", "datacontenttype"]),
+        EXPECTED | {"formatversion": "1", "sampled": True, "sequence": 7},
+        EXPECTED | {"time": "2027-03-01t00:00:00.123456789z"},
+        EXPECTED | {"time": "2027-02-28T23:59:60-00:00"},
+        [EXPECTED],
+    ],
+)
+def test_every_valid_form_of_a_cloudevent_is_read_as_the_same_event(document):
+    plain, other = (read_entry("1-0", {b"data": json.dumps(each).encode()}) for each in (EXPECTED, document))
+    assert (other.problem, other.event.data) == (None, plain.event.data)
+    assert (other.key, other.content) == (plain.key, plain.content)
+
+
+@pytest.mark.parametrize(
+    ("document", "reason"),
+    [
+        (in_base64(data_base64="not Base64!"), "data_base64: is not a string in Base64"),
+        (in_base64(data_base64=7), "data_base64: is not a string in Base64"),
+        (in_base64(data_base64=b64encode(b"<check/>").decode()), "data_base64: not JSON"),
+        (in_base64(data_base64=b64encode(b"[" * 99 + b"]" * 99).decode()), "nesting deeper"),
+        (
+            in_base64(datacontenttype="application/json; charset=punycode"),
+            "not text in the charset 'punycode'",
+        ),
+        (EXPECTED | {"time": None}, "time: is missing"),
+        ([EXPECTED, EXPECTED], "a batch of 2 events"),
+    ],
+)
+def test_an_encoded_payload_that_cannot_be_read_is_refused_with_its_cause(document, reason):
+    assert reason in problem(document)
+
+
 def test_a_refusal_still_names_its_cause_by_id():
     outcome = Desk().send("maintenance.expected", {}, id="m7")
     assert (outcome.type, outcome.causationid) == ("event.rejected", "m7")
@@ -113,6 +161,10 @@ SEEDS = [
     ("maintenance.cancelled", {"check": "C1"}),
     ("crew.accepted", {"revision": 1, "by": "desk"}),
     ("crew.rejected", {"revision": 1, "reasons": ["no"], "restrictions": keep("CCC-2-8")}),
+    ("alternative.chosen", {"revision": 1, "alternative": 1}),
+    ("restrictions.lifted", {"restrictions": keep("CCC-2-8")}),
+    ("present.corrected", {"by": "desk"}),
+    ("maintenance.expected", check("C3", "T2", minutes_left=600, cycles_left=9, counted_from=at(0))),
 ]
 
 
