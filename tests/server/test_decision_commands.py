@@ -78,7 +78,7 @@ def test_notify_takes_a_checks_limits(on, publish):
     (asked,) = data(on("notify", *night, *more, *NOW, "--json"))["requested"]
     assert (asked["minutes_left"], asked["counted_from"]) == (1038, at(0))
     slips = {
-        "expected hours such as": ("--hours-left", "17:75"),
+        "--hours-left: ": ("--hours-left", "soon"),
         "not both": ("--hours-left", "1", "--minutes-left", "60"),
         "needs a limit": ("--counted-from", at(0)),
         "data.cycles_left": ("--cycles-left", "-1"),

@@ -1,7 +1,5 @@
 """`tailswap notify`"""
 
-import re
-from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,6 +21,7 @@ from tailswap_service.files.event import read_events
 from tailswap_service.files.findings import CellError
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.values.moments import Calendar
+from tailswap_service.files.values.numbers import hours_as_minutes
 from tailswap_service.store import streams
 from tailswap_service.store.connection import session
 
@@ -88,12 +87,10 @@ def _minutes_left(minutes: str | None, hours: str | None) -> str | None:
         return minutes
     if minutes is not None:
         raise UserError("give --minutes-left or --hours-left, not both")
-    if clock := re.fullmatch(r"([0-9]{1,6}):([0-5][0-9])", hours):
-        return str(60 * int(clock[1]) + int(clock[2]))
-    if re.fullmatch(r"[0-9]{1,6}(\.[0-9]{1,6})?", hours):
-        # Rounded down, so that the limit is never loosened.
-        return str(int(60 * Decimal(hours)))
-    raise UserError(f"--hours-left: expected hours such as 17:18 or 17.3, not {hours[:80]!r}")
+    try:
+        return str(hours_as_minutes(hours))
+    except CellError as error:
+        raise UserError(f"--hours-left: {error}") from None
 
 
 def _from_file(file: Path, time: str | None, reading: ReadOptions) -> list[bytes]:

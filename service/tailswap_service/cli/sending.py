@@ -10,7 +10,6 @@ from typing import Annotated, Any
 import orjson
 import typer
 from redis import Redis
-from redis.exceptions import NoPermissionError
 
 from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_service.cli.effects import Effects
@@ -99,19 +98,12 @@ def _outcome(client: Redis, code: str, stream_id: str, timeout: float) -> bytes 
         try:
             return streams.wait_for(client, code, stream_id, min(timeout, 2))
         except streams.NoOutcomeError:
-            if not _is_served(client):
+            if not streams.is_served(client):
                 return None
             if time.monotonic() > deadline:
                 raise UserError(
                     f"no outcome within {timeout:g} s; {stream_id} is stored, and will get one"
                 ) from None
-
-
-def _is_served(client: Redis) -> bool:
-    try:
-        return bool(client.exists(streams.REPLICAS))
-    except NoPermissionError:
-        return True
 
 
 def _shown(data: bytes, as_json: bool) -> Outcome:
