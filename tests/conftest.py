@@ -1,4 +1,4 @@
-"""Fixtures that reach real servers. They last the whole run, so give each test an airline of its own."""
+"""Fixtures that reach real servers. The servers are shared, so each test uses its own airline: `code`."""
 
 import uuid
 from contextlib import closing, contextmanager
@@ -36,17 +36,24 @@ def any_server():
 
 
 @pytest.fixture(scope="session")
-def redis_url():
-    """The URL of a server over TCP. Nothing answers its inputs until a test asks for `service`."""
+def unserved_url():
     with any_server() as url:
         yield url
 
 
 @pytest.fixture(scope="session")
-def service(redis_url, tmp_path_factory):
-    """A running `tailswap serve` on `redis_url`."""
-    with Service(tmp_path_factory.mktemp("service"), redis_url) as running:
+def service(tmp_path_factory):
+    """A running `tailswap serve`. In a test that uses it, `redis_url` and `client` lead to its server."""
+    with any_server() as url, Service(tmp_path_factory.mktemp("service"), url) as running:
         yield running
+
+
+@pytest.fixture
+def redis_url(request):
+    """The URL of a server over TCP. Unless the test uses `service`, nothing answers the inputs there."""
+    if "service" in request.fixturenames:
+        return request.getfixturevalue("service").url
+    return request.getfixturevalue("unserved_url")
 
 
 @pytest.fixture(scope="session")

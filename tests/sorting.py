@@ -13,6 +13,7 @@ from tests.shared import PRESENT
 
 MARKER_OF_FIXTURE = {
     "redis_url": "server",
+    "service": "server",
     "embedded_service": "server",
     "redis_server_service": "server",
     "browser": "browser",
