@@ -7,7 +7,7 @@ import typer
 
 from tailswap_service.cli.logfile import AcceptLossesOption
 from tailswap_service.cli.options import DataDirOption, OptionalAirlineOption, RedisOption
-from tailswap_service.crew.consumer import GROUP
+from tailswap_service.crew.desk import GROUP
 from tailswap_service.store import streams
 from tailswap_service.store.archive import Retention, archive
 from tailswap_service.store.connection import session

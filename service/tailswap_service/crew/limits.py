@@ -1,4 +1,4 @@
-"""Reading the table of duty and rest limits that a user names."""
+"""Reads the table of duty and rest limits that `--rules` names."""
 
 import tomllib
 from pathlib import Path
@@ -11,13 +11,13 @@ from tailswap_service.text import complaint
 
 
 def read_limits(rules: str) -> CrewLimits:
-    """`faa`, `easa`, or the path of a file of the same form."""
+    """`rules` is `faa`, `easa`, or the path of a TOML file with the same keys as those two."""
     if rules.lower() in BUILT_IN:
         return built_in_limits(rules.lower())
     try:
         return CrewLimits.model_validate(tomllib.loads(Path(rules).read_text(encoding="utf-8-sig")))
     except OSError as error:
-        raise UserError(f"{rules}: {error.strerror}; the rules are faa, easa or a TOML file") from None
+        raise UserError(f"{rules}: {error.strerror}; give faa, easa or the path of a TOML file") from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UserError(f"{rules}: not a UTF-8 TOML file: {error}") from None
     except ValidationError as error:

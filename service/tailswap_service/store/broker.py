@@ -17,8 +17,12 @@ Broker: TypeAlias = RedisBroker
 
 
 def make_broker(address: Address) -> RedisBroker:
-    options: dict[str, Any] = {"logger": None, "graceful_timeout": 0, "apply_types": False}
-    options |= client_options(address)
+    """The service's own broker, whose subscribers have no handlers and are read with `get_one`."""
+    return broker_at(address, logger=None, graceful_timeout=0, apply_types=False)
+
+
+def broker_at(address: Address, **faststream_options: Any) -> RedisBroker:
+    options = client_options(address) | faststream_options
     # FastStream keeps the keyword `protocol` for AsyncAPI, so the client's goes in the URL.
     if address.socket:
         return RedisBroker(f"unix://{quote(address.socket)}?protocol=2&db={address.db}", **options)
