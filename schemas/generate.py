@@ -26,14 +26,14 @@ class _Generator(GenerateJsonSchema):
 
 
 def _required(schema: dict[str, Any]) -> dict[str, Any]:
-    """The models default these for Python producers; on the wire they must be present."""
+    """The models give these two a default, for Python producers, but an event's JSON must hold them."""
     return schema | {"required": ["specversion", "type", *schema["required"]]}
 
 
 def json_schema(name: str) -> dict[str, Any]:
     schema = _required(EVENTS[name].model_json_schema(schema_generator=_Generator))
     if name in OUTCOME_TYPES:
-        # A later release may add settings, which a consumer's copy of this schema must let through.
+        # A consumer's copy of this schema must still accept a policy with a later release's keys.
         schema["$defs"].get("Policy", {}).pop("additionalProperties", None)
     return {"$schema": _Generator.schema_dialect, **schema, "title": name}
 
