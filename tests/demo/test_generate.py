@@ -1,5 +1,7 @@
 import json
 from collections import Counter
+from datetime import timedelta
+from hashlib import sha256
 
 import pytest
 
@@ -49,6 +51,37 @@ def test_every_leg_has_one_crew_and_every_roster_is_legal(seed, rules):
     zones = {row.airport: zone(row.airport) for row in schedule.airports}
     for roster in rosters(schedule, published):
         assert list(Rules(roster, limits, zones).breaches(stints(roster, published, {}))) == []
+
+
+def test_the_airline_without_rules_is_the_one_that_release_0_1_0_generated():
+    tables = generate_airline().model_dump_json(include={"flights", "crews"})
+    assert sha256(tables.encode()).hexdigest()[:16] == "9973280dfa796865"
+
+
+@pytest.mark.parametrize(("seed", "scale", "weeks"), [*((seed, 1, 1) for seed in range(6)), (3, 2, 2)])
+def test_the_operating_rules_change_no_flight_and_the_published_plan_keeps_them(seed, scale, weeks):
+    plain, ruled = (generate_airline(seed, scale, weeks, operating_rules=each) for each in (False, True))
+    tables = ("tail_bans", "checks", "capacities", "connections", "hangars")
+    assert all(getattr(ruled, table) for table in tables)
+    assert ruled.model_copy(update=dict.fromkeys(tables, ())) == plain
+    assert problems(ruled) == []
+
+    for ban in ruled.tail_bans:
+        legs = [row for row in ruled.flights if row.tail == ban.tail and ban.start <= row.departure < ban.end]
+        assert ban.destination not in {row.destination for row in legs}
+    for check in ruled.checks:
+        line = [row for row in ruled.flights if row.tail == check.tail]
+        before = [row for row in line if check.counted_from <= row.departure < check.start]
+        assert sum((row.arrival - row.departure).seconds // 60 for row in before) < check.minutes_left
+        assert len(before) < check.cycles_left
+        assert not any(row.departure < check.end and row.arrival > check.start for row in line)
+    for limit in ruled.capacities:
+        leaving = [row.departure for row in ruled.flights if row.origin == limit.airport]
+        hours = Counter(time.hour for time in leaving if limit.start <= time < limit.end)
+        assert max(hours.values(), default=0) <= limit.departures
+    legs = {row.leg: row for row in ruled.flights}
+    for each in ruled.connections:
+        assert legs[each.outbound].departure - legs[each.inbound].arrival >= timedelta(minutes=each.minutes)
 
 
 def test_a_seed_fixes_the_airline():

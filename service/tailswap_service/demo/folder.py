@@ -1,4 +1,4 @@
-"""The folder that the demo leaves behind. What a user has changed there is moved aside, never lost."""
+"""Writes the folder that the demo leaves behind. A file that the user has changed is moved aside first."""
 
 import json
 from hashlib import sha256
@@ -17,7 +17,7 @@ class DemoFolder:
         self._aside: Path | None = None
 
     def install(self, source: Path) -> list[tuple[Path, Path]]:
-        """Copies in all that `source` holds. Gives each file that was in the way, and its new place."""
+        """Copies in every file of `source`. Returns the old and the new path of each file moved aside."""
         moved = []
         try:
             for file in sorted(filter(Path.is_file, source.rglob("*"))):
@@ -26,7 +26,7 @@ class DemoFolder:
                 if self._is_the_users(name, content):
                     moved.append((target, self._move_aside(name)))
                 target.parent.mkdir(parents=True, exist_ok=True)
-                target.unlink(missing_ok=True)  # a hard link elsewhere keeps its content
+                target.unlink(missing_ok=True)  # so that a hard link to the file keeps the old content
                 target.write_bytes(content)
                 self._written[name] = sha256(content).hexdigest()
                 (self.path / MANIFEST).write_text(json.dumps({"version": 1, "sha256": self._written}))
@@ -54,7 +54,7 @@ class DemoFolder:
 
 
 def _read_manifest(path: Path) -> dict[str, str]:
-    """Without a manifest, nothing is taken to be the demo's own."""
+    """The hashes of the files that the demo last wrote. Without them, every file counts as the user's."""
     try:
         return dict(json.loads(path.read_bytes())["sha256"])
     except (OSError, ValueError, KeyError, TypeError):

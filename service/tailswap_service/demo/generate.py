@@ -1,4 +1,4 @@
-"""A made-up airline in the shape of the paper's case study, the same for the same seed."""
+"""Generates an airline of the size of the one in the paper's case study. A seed always gives the same one."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -15,6 +15,7 @@ from tailswap_schemas.tables import (
     FlightRow,
     Schedule,
 )
+from tailswap_service.demo.operating_rules import with_operating_rules
 from tailswap_service.demo.rosters import rosters
 from tailswap_service.demo.routes import AIRPORTS, CARRIER, CURFEWS, FLEETS, HUB, TAIL_LETTER, TAILS
 from tailswap_service.demo.timetable import (
@@ -34,8 +35,14 @@ ANNOUNCED = from_minute(MONDAY + 9 * 60)
 """When the demo's check becomes known: Monday morning in Taipei."""
 
 
-def generate_airline(seed: int = DEFAULT_SEED, scale: int = 1, weeks: int = 1) -> Schedule:
-    """26 tails and 273 flights a week, times `scale`. More weeks or scale only add rows."""
+def generate_airline(
+    seed: int = DEFAULT_SEED, scale: int = 1, weeks: int = 1, *, operating_rules: bool = False
+) -> Schedule:
+    """26 tails and 273 flights a week, times `scale`. More weeks or scale only add flights and crews.
+
+    `operating_rules` adds tail bans, standing checks, capacities, connections and hangars. It changes no
+    flight and no crew.
+    """
     if scale < 1 or weeks < 1:
         raise ValueError("scale and weeks must be at least 1")
     aircraft: list[AircraftRow] = []
@@ -58,7 +65,7 @@ def generate_airline(seed: int = DEFAULT_SEED, scale: int = 1, weeks: int = 1) -
                 crew = f"CR{number:03}" + (f"-W{week + 1}" if week else "")
                 legs = (_leg_id(hop, copy, week * WEEK) for hop in roster.hops)
                 crews += [CrewRow(crew=crew, fleets=roster.ratings, leg=leg) for leg in legs]
-    return Schedule(
+    schedule = Schedule(
         fleets=tuple(FLEETS.values()),
         aircraft=tuple(aircraft),
         flights=tuple(sorted(flights, key=lambda row: row.departure)),
@@ -69,6 +76,7 @@ def generate_airline(seed: int = DEFAULT_SEED, scale: int = 1, weeks: int = 1) -
         airports=tuple(map(_airport_row, AIRPORTS)),
         crews=tuple(crews),
     )
+    return with_operating_rules(schedule, seed, scale, weeks) if operating_rules else schedule
 
 
 def demo_check(schedule: Schedule) -> CheckRow:
@@ -77,7 +85,7 @@ def demo_check(schedule: Schedule) -> CheckRow:
 
 
 def possible_checks(schedule: Schedule) -> Iterator[CheckRow]:
-    """For each day from Wednesday and each fleet, a check of the tail that it would take most from."""
+    """For each day from Wednesday and each fleet, a 24-hour check of the tail with the most legs in it."""
     for day in (2, 3, 4, 5):
         start = local(HUB, MONDAY + day * DAY + 12 * 60)
         end = start + timedelta(hours=24)

@@ -38,7 +38,7 @@ class Roster:
 
 
 def rosters(trips: list[Trip]) -> list[Roster]:
-    """Work goes to the crew on duty that landed last, else the one that has rested longest."""
+    """Gives each piece of work to the crew on duty that landed last, or else to the one most rested."""
     everyone: list[Roster] = []
     at: dict[tuple[str, tuple[str, ...]], list[Roster]] = defaultdict(list)
     pieces = [(hops, RATINGS[trip.fleet]) for trip in trips for hops in _pieces(trip)]
@@ -60,7 +60,7 @@ def rosters(trips: list[Trip]) -> list[Roster]:
 
 
 def _pieces(trip: Trip) -> list[tuple[Hop, ...]]:
-    """One crew brings the aircraft back to the hub where a duty allows it."""
+    """The trip as one piece of work if it fits in one duty, and otherwise a piece for each leg."""
     first, last = trip.hops[0], trip.hops[-1]
     whole = within_duty_limits(first, last, len(trip.hops))
     return [trip.hops] if whole else [(hop,) for hop in trip.hops]

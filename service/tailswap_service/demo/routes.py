@@ -23,9 +23,10 @@ CURFEWS = {"NRT": (time(0), time(6)), "SYD": (time(23), time(6)), "FUK": (time(2
 
 
 class Service(NamedTuple):
-    """A round trip from the hub. Each of `flights` is its airports in order, joined by dashes.
+    """A round trip from the hub. Each of `flights` lists its airports in order, as in TPE-ANC-LAX.
 
-    `leaves` is hub time. The aircraft turns straight back, or waits for the local time `returns`.
+    `leaves` is in the hub's time. At the far end the aircraft waits for the local time `returns`, if that is
+    given, and otherwise turns straight back.
     """
 
     fleet: str

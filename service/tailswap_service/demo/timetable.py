@@ -1,4 +1,4 @@
-"""One repeating week of round trips that the fleets can just fly. Times are minutes since 1970."""
+"""Times one repeating week of round trips, with no aircraft to spare. Times are minutes since 1970."""
 
 from datetime import datetime, time
 from functools import cache
@@ -23,6 +23,8 @@ LIMITS = tuple(map(read_limits, BUILT_IN))
 
 
 class Hop(NamedTuple):
+    """A leg that has no tail yet. `continues` marks the second leg of a one-stop flight."""
+
     number: int
     origin: str
     destination: str
@@ -32,6 +34,8 @@ class Hop(NamedTuple):
 
 
 class Trip(NamedTuple):
+    """A round trip from the hub, flown by one aircraft."""
+
     fleet: str
     hops: tuple[Hop, ...]
 
@@ -74,7 +78,7 @@ def within_duty_limits(first: Hop, last: Hop, legs: int) -> bool:
 
 
 def weekly_trips(chance: Random) -> list[Trip]:
-    """Each service takes its fleet's quietest days, and leaves later where no aircraft is free."""
+    """Puts each service on the days when its fleet is least busy, and later if no aircraft is free."""
     away = {fleet: np.zeros(WEEK, dtype=int) for fleet in FLEETS}
     trips = []
     for index, service in enumerate(SERVICES):
