@@ -26,15 +26,16 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/deptry schemas solver service
-	$(BIN)/deptry tests benchmarks examples docs --ignore DEP002,DEP004
+	$(BIN)/deptry tests benchmarks examples --ignore DEP002,DEP004
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
 
-# The JSON Schemas and the AsyncAPI document.
+# The JSON Schemas, the AsyncAPI document and docs/reference.md.
 generate: $(READY)
 	$(BIN)/python schemas/generate.py
+	$(BIN)/python -m tests.interface.reference
 
 # Pins the newest versions that pyproject.toml allows. Run it on Linux with Python 3.11, as CI and the image do.
 pins:

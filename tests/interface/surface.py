@@ -66,7 +66,7 @@ def _python():
             elif inspect.isclass(value) and not get_origin(value):
                 yield from _class(path, value)
             else:
-                yield f"name {path}", _signature(value) if inspect.isfunction(value) else {}
+                yield f"name {path}", _signature(value) if inspect.isfunction(inspect.unwrap(value)) else {}
 
 
 def _class(path, cls):

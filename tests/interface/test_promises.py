@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.interface import reference
 from tests.interface.surface import public_modules, surface
 
 RELEASES = sorted((Path(__file__).parent / "stored").glob("*.json"))
@@ -52,6 +53,10 @@ def test_all_that_a_release_offered_is_still_offered(release, today):
 
 def test_every_public_module_declares_its_names():
     assert [module.__name__ for module in public_modules() if not hasattr(module, "__all__")] == []
+
+
+def test_the_reference_page_is_current():
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.text(), "run: make generate"
 
 
 @pytest.mark.parametrize(
