@@ -6,6 +6,7 @@ The event's check needs a `latest_start`. The run fails if `slots` and `plan` di
 """
 
 import json
+import os
 import sys
 import tempfile
 import time
@@ -22,6 +23,12 @@ PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame
 
 
 def timed(work):
+    """The result, and the time that it took in words. The CPU time includes finished child processes."""
+    began, cpu = time.perf_counter(), sum(os.times()[:4])
+    return work(), f"{time.perf_counter() - began:.1f} s ({sum(os.times()[:4]) - cpu:.1f} s of CPU)"
+
+
+def waited(work):
     began = time.perf_counter()
     return work(), time.perf_counter() - began
 
@@ -42,8 +49,8 @@ def slots(folder: Path, path: Path, scratch: Path) -> None:
     schedule = read_schedule(folder)
     _, in_process = timed(lambda: [whatif.plan(schedule, each) for each in fixed])
     costs, separately = timed(lambda: list(map(by_command, fixed)))
-    print(f"{len(rows)} starts: slots {seconds:.1f} s; a `plan` command for each {separately:.1f} s;")
-    print(f"whatif.plan for each, with the schedule already read, {in_process:.1f} s")
+    print(f"{len(rows)} starts: slots {seconds}; a `plan` command for each {separately};")
+    print(f"whatif.plan for each, with the schedule already read, {in_process}")
     if differing := [row["start"] for row, cost in zip(rows, costs, strict=True) if row["cost"] != cost]:
         sys.exit(f"slots and plan differ at {', '.join(differing)}")
     print("Every start costs what `plan` says.")
@@ -54,10 +61,10 @@ def fleet_page(scratch: Path) -> None:
     write_schedule(schedule, scratch / "large")
     with Service(scratch / "service") as service, chromium() as browser:
         service.run("load", scratch / "large", "--airline", "XX", check=True)
-        (_, text), first = timed(lambda: service.get("/fleet?airline=XX"))
-        _, again = timed(lambda: service.get("/fleet?airline=XX"))
+        (_, text), first = waited(lambda: service.get("/fleet?airline=XX"))
+        _, again = waited(lambda: service.get("/fleet?airline=XX"))
         page = browser.new_page(viewport=SCREEN)
-        _, painted = timed(lambda: (page.goto(f"{service.http}/fleet?airline=XX"), page.evaluate(PAINTED)))
+        _, painted = waited(lambda: (page.goto(f"{service.http}/fleet?airline=XX"), page.evaluate(PAINTED)))
     size = f"{len(schedule.aircraft)} tails and {len(schedule.flights):,} legs, {len(text) / 2**20:.1f} MiB"
     print(f"The fleet page for {size}: served in {first:.2f} s at first and {again:.2f} s after that;")
     print(f"from the request to the painted page, {painted:.2f} s")

@@ -54,13 +54,15 @@ def fleet_view(state: State, first_day: date | None = None) -> FleetView:
     tails = dict.fromkeys([*(involved_tails(waiting) if waiting else ()), *(tail for tail, _ in by_fleet)])
     rows = [painter.row(tail) for tail in tails if tail in state.plan]
     present = state.clock
+    # A little before the focus, and early enough in its day to leave room for the date.
+    opens_at = min(focus - HOUR, midnight(date_of(focus - HOUR) + timedelta(days=1)) - 6 * HOUR)
     chart = Chart(
         rows=rows,
         days=list(scale.days()),
         window=window_bar(waiting, scale, f"Window of proposal {waiting.revision}") if waiting else None,
         least_pixels=pixels_for(rows, LEG_PIXELS),
         present=scale.place(present, present)[0] if present and scale.shows(present, present) else None,
-        opens_at=scale.place(focus - HOUR, focus)[0] if scale.shows(focus, focus) else 0,
+        opens_at=scale.place(opens_at, focus)[0] if scale.shows(focus, focus) else 0,
     )
     served = {name for line in state.plan.values() for leg in line for name in leg.serves}
     cancelled = [leg for name, leg in state.airline.legs.items() if name not in served]
