@@ -80,6 +80,7 @@ def test_a_three_node_cluster_serves_airlines_on_every_node_and_rides_out_a_node
         (tmp_path / "log.jsonl").write_text(exported)
         run(everyone, "restore", tmp_path / "log.jsonl")
         assert run(everyone, "export", "--airline", "XX") == exported
+        assert "Moved" in run(everyone, "archive", "--airline", "XX", "--to", tmp_path)
         assert_kept_secret(service)
 
 
@@ -156,6 +157,9 @@ def test_tls_works_and_each_documented_user_can_do_its_job_and_no_more(tmp_path,
                 until(lambda: any(b'"verdict"' in data for _, data in stream(itself, "XX", "out")))
             finally:
                 crew.kill()
+
+        for flags in ([], ["--accept-losses"]):
+            assert "Moved" in run(url("archiver"), "archive", "--airline", "XX", "--to", tmp_path, *flags)
 
         with session(url("planner")) as planner:
             forbidden = [

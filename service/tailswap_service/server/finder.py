@@ -21,7 +21,7 @@ from tailswap_service.store.url import Address
 log = logging.getLogger(__name__)
 
 # All replicas together scan for at most this share of a shard's time, after each one's first pass.
-_SCAN_SHARE = 0.04
+_SCAN_SHARE = 0.06
 _BETWEEN_PASSES_SECONDS = 0.05
 _LIST_SECONDS = 0.25
 _LONGEST_PAUSE_SECONDS = 0.5
