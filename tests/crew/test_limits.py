@@ -40,7 +40,7 @@ def test_an_airline_can_replace_the_table(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (None, "the rules are faa, easa or a TOML file"),
+        (None, "give faa, easa or the path of a TOML file"),
         ("name = ", "not a UTF-8 TOML file"),
         (
             FAA.replace('rest_away = "10:00"', "rest_away = 10"),
