@@ -45,7 +45,7 @@ def test_a_planner_locks_chooses_lifts_and_corrects_the_present(on, publish):
 
     status = on("status")
     assert "2 restrictions in force" in status and "keep BBB-4-8 on its tail, until" in status
-    assert "The present is Mon 01 Mar 01:00 UTC 2027" in status
+    assert "The present is Mon 01 Mar 2027 01:00 UTC" in status
     lifted = data(on("lift", "--no-cancel", "AAA-2-8", *NOW, "--json"))
     assert (lifted["restrictions"], len(data_of_status(on)["restrictions"])) == ([], 1)
 

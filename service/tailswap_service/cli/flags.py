@@ -9,14 +9,17 @@ Command = Callable[..., None]
 
 
 def flag_group(
-    name: str, flags: Mapping[str, Any], combine: Callable[..., Any]
+    name: str, flags: Mapping[str, Any], combine: Callable[..., Any], **defaults: Any
 ) -> Callable[[Command], Command]:
-    """A decorator that replaces a command's parameter `name` with the flags, which all default to None.
+    """A decorator that replaces a command's parameter `name` with the flags.
 
     flags: each flag's name and annotation. combine: makes the parameter's value from the flags' values.
+    defaults: those of the flags whose default is not None.
     """
     added = [
-        inspect.Parameter(flag, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        inspect.Parameter(
+            flag, inspect.Parameter.KEYWORD_ONLY, default=defaults.get(flag), annotation=annotation
+        )
         for flag, annotation in flags.items()
     ]
 

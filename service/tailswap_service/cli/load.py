@@ -9,9 +9,14 @@ from pydantic import TypeAdapter, ValidationError
 from tailswap_schemas.catalog import from_departure
 from tailswap_schemas.fields import Moment
 from tailswap_schemas.tables import Schedule
-from tailswap_service.cli.options import AirlineOption, DataDirOption, JsonOption, RedisOption
+from tailswap_service.cli.options import AirlineOption
 from tailswap_service.cli.reading import PolicyPath, reads_files
-from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
+from tailswap_service.cli.sending import (
+    Sender,
+    TimeOption,
+    make_event,
+    sends_events,
+)
 from tailswap_service.errors import UserError
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.policy import read_policy
@@ -35,18 +40,15 @@ From = Annotated[
 
 
 @reads_files
+@sends_events
 def command(
     airline: AirlineOption,
     folder: Folder = None,
     policy: PolicyPath = None,
     effective_from: From = None,
     time: TimeOption = None,
-    redis: RedisOption = None,
-    data_dir: DataDirOption = None,
-    wait: WaitOption = True,
-    timeout: TimeoutOption = TIMEOUT,
-    as_json: JsonOption = False,
     *,
+    sender: Sender,
     reading: ReadOptions,
 ) -> None:
     """Publish a schedule. Without --policy, the policy in force stays."""
@@ -62,8 +64,8 @@ def command(
         event = make_event("policy.updated", rules, time)
     else:
         raise UserError("give a schedule's folder, or --policy alone")
-    with session(redis, data_dir) as client:
-        deliver(client, airline, [event], wait, timeout, as_json)
+    with session(sender.redis, sender.data_dir) as client:
+        sender.deliver(client, airline, event)
 
 
 def _tables(schedule: Schedule, effective_from: str | None) -> dict[str, Any]:

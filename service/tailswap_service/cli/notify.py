@@ -7,14 +7,15 @@ import typer
 
 from tailswap_schemas.tables import derived_check_id
 from tailswap_service.cli.options import (
-    DataDirOption,
-    JsonOption,
     OptionalAirlineOption,
-    RedisOption,
-    ZoneOption,
 )
 from tailswap_service.cli.reading import reads_files
-from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
+from tailswap_service.cli.sending import (
+    Sender,
+    TimeOption,
+    make_event,
+    sends_events,
+)
 from tailswap_service.errors import UserError
 from tailswap_service.files.checks import read_checks
 from tailswap_service.files.event import read_events
@@ -22,8 +23,6 @@ from tailswap_service.files.findings import CellError
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.values.moments import Calendar
 from tailswap_service.files.values.numbers import hours_as_minutes
-from tailswap_service.store import streams
-from tailswap_service.store.connection import session
 
 
 def _flag(text: str, metavar: str) -> Any:
@@ -31,6 +30,7 @@ def _flag(text: str, metavar: str) -> Any:
 
 
 @reads_files
+@sends_events
 def command(
     file: Annotated[
         Path | None,
@@ -56,13 +56,8 @@ def command(
     ] = None,
     cancel: Annotated[str | None, typer.Option(metavar="ID", help="Cancel this check instead.")] = None,
     time: TimeOption = None,
-    redis: RedisOption = None,
-    data_dir: DataDirOption = None,
-    wait: WaitOption = True,
-    timeout: TimeoutOption = TIMEOUT,
-    as_json: JsonOption = False,
-    zone: ZoneOption = None,
     *,
+    sender: Sender,
     reading: ReadOptions,
 ) -> None:
     """Announce, amend or cancel a check, and show the revision."""
@@ -78,8 +73,8 @@ def command(
         events = [make_event("maintenance.cancelled", {"check": cancel}, time)]
     else:
         events = [make_event("maintenance.expected", _from_flags(given, reading), time)]
-    with session(redis, data_dir) as client:
-        deliver(client, streams.known_airline(client, airline), events, wait, timeout, as_json, zone)
+    with sender.connected(airline) as (client, code):
+        sender.deliver(client, code, *events)
 
 
 def _minutes_left(minutes: str | None, hours: str | None) -> str | None:

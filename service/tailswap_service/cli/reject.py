@@ -6,18 +6,17 @@ import typer
 
 from tailswap_schemas.restrictions import Restriction
 from tailswap_service.cli.options import (
-    DataDirOption,
-    JsonOption,
     OptionalAirlineOption,
-    RedisOption,
-    ZoneOption,
 )
 from tailswap_service.cli.restricting import takes_restrictions
-from tailswap_service.cli.sending import TIMEOUT, TimeOption, TimeoutOption, WaitOption, deliver, make_event
+from tailswap_service.cli.sending import (
+    Sender,
+    TimeOption,
+    make_event,
+    sends_events,
+)
 from tailswap_service.cli.verdict import ByOption, ReasonOption, RevisionArgument, verdict
 from tailswap_service.errors import UserError
-from tailswap_service.store import streams
-from tailswap_service.store.connection import session
 
 UntilOption = Annotated[
     str | None,
@@ -28,6 +27,7 @@ UntilOption = Annotated[
 
 
 @takes_restrictions
+@sends_events
 def command(
     revision: RevisionArgument = None,
     airline: OptionalAirlineOption = None,
@@ -35,13 +35,8 @@ def command(
     by: ByOption = None,
     reasons: ReasonOption = None,
     time: TimeOption = None,
-    redis: RedisOption = None,
-    data_dir: DataDirOption = None,
-    wait: WaitOption = True,
-    timeout: TimeoutOption = TIMEOUT,
-    as_json: JsonOption = False,
-    zone: ZoneOption = None,
     *,
+    sender: Sender,
     restrictions: tuple[Restriction, ...],
 ) -> None:
     """Reject a proposed revision, and show the next best plan under all the restrictions in force."""
@@ -50,7 +45,6 @@ def command(
     rules = [
         rule.model_dump(exclude_none=True) | ({"until": until} if until else {}) for rule in restrictions
     ]
-    with session(redis, data_dir) as client:
-        code = streams.known_airline(client, airline)
+    with sender.connected(airline) as (client, code):
         data = verdict(client, code, revision, by, reasons) | {"restrictions": rules}
-        deliver(client, code, [make_event("crew.rejected", data, time)], wait, timeout, as_json, zone)
+        sender.deliver(client, code, make_event("crew.rejected", data, time))

@@ -3,8 +3,11 @@
 import sys
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated, Any
 
 import orjson
@@ -13,10 +16,13 @@ from redis import Redis
 
 from tailswap_schemas.outcomes import Outcome, read_outcome
 from tailswap_service.cli.effects import Effects
+from tailswap_service.cli.flags import flag_group
+from tailswap_service.cli.options import DataDirOption, JsonOption, RedisOption, ZoneOption
 from tailswap_service.cli.zones import airline_zone
 from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.errors import UserError
 from tailswap_service.store import streams
+from tailswap_service.store.connection import session
 from tailswap_service.store.journal import read_state
 from tailswap_service.text import printable
 from tailswap_service.views.clock import times_in
@@ -30,12 +36,7 @@ TimeOption = Annotated[
         help="The event's time, which is the present for its decision. By default, now.",
     ),
 ]
-WaitOption = Annotated[bool, typer.Option(help="Wait for the outcome and show it.")]
-TimeoutOption = Annotated[
-    float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for each outcome.")
-]
 
-TIMEOUT = 600.0
 NOT_ANSWERED = 3
 _SOURCE = "tailswap-cli"
 
@@ -53,43 +54,73 @@ def make_event(kind: str, data: Any, when: str | None) -> bytes:
     return event
 
 
-def deliver(
-    client: Redis,
-    code: str,
-    events: Sequence[bytes],
-    wait: bool,
-    timeout: float,
-    as_json: bool,
-    zone: str | None = None,
-) -> None:
-    """Sends the events and shows their outcomes.
+@dataclass(frozen=True)
+class Sender:
+    """Where a command sends its events, and how it shows their outcomes."""
 
-    Exits with 1 if an event did not have its effect, or if a check that it is about has no plan. Exits
-    with 3 if it was to wait for a plan, and no service is running.
-    """
-    shown_in = airline_zone(client, code, zone)
-    sent = [(streams.send(client, code, event), event) for event in events]
-    effects, served, awaits_plan = Effects(), True, False
-    for stream_id, event in sent:
-        entry = read_entry(stream_id, {b"data": event})
-        answer = _outcome(client, code, stream_id, timeout) if wait and served else None
-        if answer is not None:
-            with times_in(shown_in):
-                effects.add(entry.event, _shown(answer, as_json))
-            continue
-        if wait and served:
-            print("No service is running; it will answer when it starts.", file=sys.stderr)
-            served = False
-        awaits_plan |= wait and entry.type not in ("schedule.published", "policy.updated")
-        print(orjson.dumps({"streamid": stream_id}).decode() if as_json else f"Stored as {stream_id}.")
-    if effects.has_repeats:
-        effects.update(read_state(client, code).checks.values())
-    for check in effects.unplanned():
-        print(printable(f"error: check {check.check} is not planned: {check.reason}"), file=sys.stderr)
-    if effects.failed or effects.unplanned():
-        raise typer.Exit(1)
-    if awaits_plan:
-        raise typer.Exit(NOT_ANSWERED)
+    redis: str | None
+    data_dir: Path | None
+    wait: bool
+    timeout: float
+    as_json: bool
+    zone: str | None
+
+    @contextmanager
+    def connected(self, airline: str | None) -> Iterator[tuple[Redis, str]]:
+        """A client, and the code of the airline, which must already exist."""
+        with session(self.redis, self.data_dir) as client:
+            yield client, streams.known_airline(client, airline)
+
+    def deliver(self, client: Redis, code: str, *events: bytes) -> None:
+        """Sends the events and shows their outcomes.
+
+        Exits with 1 if an event did not have its effect, or if a check that it is about has no plan. Exits
+        with 3 if it was to wait for a plan, and no service is running.
+        """
+        zone = airline_zone(client, code, self.zone)
+        sent = [(streams.send(client, code, event), event) for event in events]
+        effects, waiting, awaits_plan = Effects(), self.wait, False
+        for stream_id, event in sent:
+            entry = read_entry(stream_id, {b"data": event})
+            if waiting and (answer := _outcome(client, code, stream_id, self.timeout)):
+                with times_in(zone):
+                    effects.add(entry.event, _shown(answer, self.as_json))
+                continue
+            if waiting:
+                print("No service is running; it will answer when it starts.", file=sys.stderr)
+                waiting = False
+            awaits_plan |= self.wait and entry.type not in ("schedule.published", "policy.updated")
+            print(
+                orjson.dumps({"streamid": stream_id}).decode() if self.as_json else f"Stored as {stream_id}."
+            )
+        if effects.has_repeats:
+            effects.update(read_state(client, code).checks.values())
+        for check in effects.unplanned():
+            print(printable(f"error: check {check.check} is not planned: {check.reason}"), file=sys.stderr)
+        if effects.failed or effects.unplanned():
+            raise typer.Exit(1)
+        if awaits_plan:
+            raise typer.Exit(NOT_ANSWERED)
+
+
+sends_events = flag_group(
+    "sender",
+    {
+        "redis": RedisOption,
+        "data_dir": DataDirOption,
+        "wait": Annotated[bool, typer.Option(help="Wait for the outcome and show it.")],
+        "timeout": Annotated[
+            float, typer.Option(min=0, metavar="SECONDS", help="How long to wait for each outcome.")
+        ],
+        "as_json": JsonOption,
+        "zone": ZoneOption,
+    },
+    Sender,
+    wait=True,
+    timeout=600.0,
+    as_json=False,
+)
+"""Gives a command these flags in place of its parameter `sender`."""
 
 
 def _outcome(client: Redis, code: str, stream_id: str, timeout: float) -> bytes | None:
