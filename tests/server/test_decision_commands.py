@@ -1,11 +1,12 @@
 """The commands that choose, lock, lift and correct, and the exit status of those that ask for a plan."""
 
 import json
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from tailswap_service.errors import UserError
-from tests.core.desk import at, check, event, shuttle
+from tests.core.desk import DAY_ZERO, at, check, event, shuttle
 from tests.server.events import ask
 
 NOW = ("--time", at(0, 1))
@@ -104,3 +105,15 @@ def test_a_verdict_that_leaves_a_check_without_a_plan_exits_with_1(on, publish):
     every_trip = [part for spoke in ("AAA", "BBB", "CCC") for part in ("--no-cancel", f"{spoke}-4-8")]
     partial = data(on("reject", *every_trip, *NOW, "--json", exit_code=1))
     assert [row["check"] for row in partial["checks"]] == ["C1"]
+
+
+def test_an_airline_that_is_being_flown_today_refuses_a_time_ahead_of_the_servers(on, client, code):
+    now = datetime.now(UTC)
+    today = (now - DAY_ZERO).days
+    tables = shuttle(range(today - 1, today + 5))
+    ask(client, code, json.dumps(event("schedule.published", tables, now.isoformat())).encode())
+    assert data_of_status(on)["live"]
+    later = flags(check(start=(today + 3, 7), end=(today + 3, 12)))
+    ahead = (now + timedelta(hours=8)).isoformat()
+    assert "is in the future" in on("notify", *later, "--time", ahead, exit_code=1)
+    assert "Revision 1 committed" in on("notify", *later)
