@@ -40,6 +40,8 @@ def used(row: CheckRow, line: Line) -> tuple[int, int]:
 
 def is_exceeded(row: CheckRow, line: Line, tolerated: Line = ()) -> bool:
     """Whether the line uses more than a limit allows, and also more than the `tolerated` line does."""
+    if not has_limits(row):
+        return False
     amounts = zip((row.minutes_left, row.cycles_left), used(row, line), used(row, tolerated), strict=True)
     return any(left is not None and amount > max(left, anyway) for left, amount, anyway in amounts)
 

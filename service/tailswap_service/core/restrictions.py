@@ -50,15 +50,12 @@ def without_expired(state: State) -> State:
     airline, now = state.airline, state.clock or 0
     if airline is None or not state.restrictions:
         return state
-    # A delayed leg leaves after its published time, and a cancelled one counts as gone at that time.
-    to_come = {
-        name
-        for plan in (state.plan, airline.published)
-        for line in plan.values()
-        for leg in line
-        if leg.departure >= now
-        for name in leg.serves
-    }
+    named = {rule.leg for rule in state.restrictions if rule.leg and rule.leg in airline.legs}
+    to_come = {name for name in named if airline.legs[name].departure >= now}
+    if to_come != named:
+        # A delayed leg leaves after its published time. A cancelled one counts as gone at that time.
+        legs = (leg for line in state.plan.values() for leg in line if leg.departure >= now)
+        to_come.update(name for leg in legs for name in leg.serves)
 
     def binds(rule: Restriction) -> bool:
         if rule.until and to_minute(rule.until) <= now:

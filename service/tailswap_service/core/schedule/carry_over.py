@@ -14,6 +14,7 @@ from tailswap_service.core.checks.planner import problem_of
 from tailswap_service.core.schedule.roll_forward import NewPlan
 from tailswap_service.core.state import State
 from tailswap_solver.plan import Check, Span
+from tailswap_solver.problem import Problem
 from tailswap_solver.rules.validate import revision_faults
 from tailswap_solver.search.shortcuts import slots_in
 
@@ -28,8 +29,10 @@ def checks(old: State, fresh: State, new: NewPlan, now: int, whole: bool) -> Ite
     # The schedule's own checks come first, so that they keep their hangar bays.
     merged.sort(key=lambda check: check.as_of is not None)
     standing = {name: Check.from_row(row) for name, row in new.links.items()}
+    fresh = replace(fresh, held=standing)
+    with_links = problem_of(fresh, now, (), (), None, ())
     for check in merged:
-        if settled := _settled(replace(fresh, held=standing), check, new, now):
+        if settled := _settled(fresh, with_links, check, new):
             if settled.held:
                 standing[check.check] = Check.from_row(settled.held)
             yield settled
@@ -73,10 +76,13 @@ def _merged(old: State, new: NewPlan, carried: list[CheckState]) -> list[CheckSt
     return list(merged.values())
 
 
-def _settled(state: State, check: CheckState, new: NewPlan, now: int) -> CheckState | None:
-    """The check against the new plan. None if the plan misses it and it is over."""
-    held = new.links.get(check.check)
-    if held is None and check.held and _slot(state, lifecycle.as_request(check.held), now):
+def _settled(state: State, with_links: Problem, check: CheckState, new: NewPlan) -> CheckState | None:
+    """The check against the new plan. None if the plan misses it and it is over.
+
+    state: holds the slots settled so far. with_links: the plan with only the absences that move a tail.
+    """
+    held, now = new.links.get(check.check), with_links.now
+    if held is None and check.held and _slot(with_links, lifecycle.as_request(check.held)):
         held = check.held
     if check.cancelled:
         unchanged = check.status == "cancelled" and held and held == check.held
@@ -87,19 +93,17 @@ def _settled(state: State, check: CheckState, new: NewPlan, now: int) -> CheckSt
         return check
     if not held and _last_minute(check) <= now:
         return None
-    held = held or _slot(state, check.request, now)
+    held = held or _slot(with_links, check.request)
     fits = held and lifecycle.satisfies(held, check.request) and _is_allowed(state, check, held, now)
     reason = None if check.status == "open" else check.reason
     return changed(check, held=held, status="committed" if fits else "proposed", reason=reason)
 
 
-def _slot(state: State, request: ExpectedCheck, now: int) -> CheckRow | None:
+def _slot(problem: Problem, request: ExpectedCheck) -> CheckRow | None:
     """The earliest time at which the plan has the tail on the ground at the check's airport."""
-    if request.tail not in state.plan or lifecycle.moves_tail(request):
+    if request.tail not in problem.plan or lifecycle.moves_tail(request):
         return None
-    links = tuple(check for check in state.held.values() if check.release_airport != check.airport)
-    problem = replace(problem_of(state, now, (), (), None, ()), standing=links)
-    slots = slots_in(problem, state.plan, [lifecycle.as_check(limits.without_limits(request))])
+    slots = slots_in(problem, problem.plan, [lifecycle.as_check(limits.without_limits(request))])
     return lifecycle.as_check(request).starting_at(slots[0].start).to_row() if slots else None
 
 

@@ -2,38 +2,50 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 
 from tailswap_schemas.fields import minute_text, to_minute
-from tailswap_schemas.tables import TailBanRow
 from tailswap_solver.airline import Airline
-from tailswap_solver.plan import Leg, Plan
+from tailswap_solver.plan import NEVER, Leg, Plan
 
 
-def faults(airline: Airline, plan: Plan, now: int, named: Mapping[str, str]) -> Iterator[str]:
-    """Only legs that are still to depart count. `named` gives the tail that the sender put each leg on."""
-    for ban in airline.schedule.tail_bans:
-        for leg in plan.get(ban.tail, ()):
-            if leg.departure >= now and _forbids(airline, ban, leg, named):
-                yield f"{ban.tail} would fly {leg.id}, which it is banned from"
+class Bans:
+    """A schedule's tail bans, for the legs that depart from `now`.
+
+    A leg on the tail that the schedule gives it is always legal. `named` gives that tail where the sender
+    of a roll forward named another than the published one.
+    """
+
+    def __init__(self, airline: Airline, now: int, named: Mapping[str, str]) -> None:
+        self._airline, self._now, self._named = airline, now, named
+        self._by_route: dict[tuple[str | None, str | None], list[tuple[str, int, int]]] = defaultdict(list)
+        for ban in airline.schedule.tail_bans:
+            period = to_minute(ban.start) if ban.start else -NEVER, to_minute(ban.end) if ban.end else NEVER
+            self._by_route[ban.origin, ban.destination].append((ban.tail, *period))
+
+    def tails(self, legs: Iterable[Leg]) -> frozenset[str]:
+        """The tails that may not fly all of these legs."""
+        return (
+            frozenset(tail for leg in legs for tail in self._of_leg(leg)) if self._by_route else frozenset()
+        )
+
+    def _of_leg(self, leg: Leg) -> Iterator[str]:
+        if leg.departure < self._now:
+            return
+        own = self._named.get(leg.id, self._airline.flight_of[leg.id].tail) if leg.kind == "planned" else None
+        for route in product((leg.origin, None), (leg.destination, None)):
+            for tail, start, end in self._by_route.get(route, ()):
+                if start <= leg.departure < end and tail != own:
+                    yield tail
+
+
+def faults(airline: Airline, plan: Plan, now: int, bans: Bans) -> Iterator[str]:
+    """Only legs that are still to depart count."""
+    for tail, line in plan.items():
+        if tail in bans.tails(line):
+            leg = next(leg for leg in line if tail in bans.tails([leg]))
+            yield f"{tail} would fly {leg.id}, which it is banned from"
     yield from _capacity_faults(airline, plan, now)
-
-
-def banned_tails(airline: Airline, legs: Iterable[Leg], now: int, named: Mapping[str, str]) -> frozenset[str]:
-    """The tails that may not take over these legs."""
-    to_come = [leg for leg in legs if leg.departure >= now]
-    bans = airline.schedule.tail_bans
-    return frozenset(ban.tail for ban in bans if any(_forbids(airline, ban, leg, named) for leg in to_come))
-
-
-def _forbids(airline: Airline, ban: TailBanRow, leg: Leg, named: Mapping[str, str]) -> bool:
-    """A leg on the tail that the schedule gives it is always legal."""
-    return (
-        ban.origin in (None, leg.origin)
-        and ban.destination in (None, leg.destination)
-        and (ban.start is None or to_minute(ban.start) <= leg.departure)
-        and (ban.end is None or leg.departure < to_minute(ban.end))
-        and not (leg.kind == "planned" and ban.tail == named.get(leg.id, airline.flight_of[leg.id].tail))
-    )
 
 
 def _capacity_faults(airline: Airline, plan: Plan, now: int) -> Iterator[str]:

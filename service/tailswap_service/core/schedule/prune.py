@@ -16,7 +16,7 @@ from tailswap_service.core.schedule.join_lines import (
     published_onward,
     stands_after,
 )
-from tailswap_service.core.schedule.kept_plan import banned_tails
+from tailswap_service.core.schedule.kept_plan import Bans
 from tailswap_service.core.schedule.merge_tables import renamed, without_missed_checks
 from tailswap_solver.airline import Airline
 from tailswap_solver.plan import NEVER, Check, Leg, Plan
@@ -59,9 +59,9 @@ def _after(airline: Airline, plan: Plan, links: Mapping[str, CheckRow], horizon:
     past, rest = cut_at(airline.published, horizon, times)
     # Plan and schedule share their starting airports, so each published line passes to a tail that is there.
     # That must not be a banned tail, since a leg on its published tail is taken as legal.
-    stands = stands_after(airline, gone, links.values(), horizon)
+    stands, bans = stands_after(airline, gone, links.values(), horizon), Bans(airline, horizon, {})
     lines = {
-        tail: line._replace(departs=NEVER, banned=banned_tails(airline, rest[tail], horizon, {}))
+        tail: line._replace(departs=NEVER, banned=bans.tails(rest[tail]))
         for tail, line in published_onward(airline, past, rest, horizon).items()
     }
     takers = hand_over(stands, lines, old)

@@ -135,10 +135,10 @@ def _joined(
     # A tail at the stop of a one-stop flight must fly its second leg.
     aboard = {airline.next_leg.get(line[-1].id): tail for tail, line in heads.items() if line}
 
-    lines = published_onward(airline, past, rest, moment)
+    lines, bans = published_onward(airline, past, rest, moment), kept_plan.Bans(airline, now, named)
     for tail, line in lines.items():
         if rest[tail] and not line.bound:
-            first, banned = rest[tail][0].id, kept_plan.banned_tails(airline, rest[tail], now, named)
+            first, banned = rest[tail][0].id, bans.tails(rest[tail])
             wished = aboard.get(first) or named.get(first, tail)
             lines[tail] = line._replace(wished=wished, bound=first in aboard, banned=banned)
     takers = hand_over(stands_after(airline, heads, held, moment, turned=True), lines, airline.schedule)
@@ -147,6 +147,6 @@ def _joined(
     links = {row.check: row for row in links_in(airline.schedule.checks) if to_minute(row.start) >= moment}
     links |= {row.check: row for row in held if to_minute(row.start) < moment}
     faults = plan_faults(airline, plan, map(Check.from_row, links.values()))
-    if fault := faults[0] if faults else next(kept_plan.faults(airline, plan, now, named), None):
+    if fault := faults[0] if faults else next(kept_plan.faults(airline, plan, now, bans), None):
         raise SpliceError(fault)
     return plan, links, {tail: line[0].id for tail, line in taken.items() if line}
