@@ -79,7 +79,9 @@ def test_archives_need_no_service_and_join_up_and_an_export_from_a_checkpoint_re
     run(quiet_url, "archive", "--to", tmp_path)
     assert "Nothing to move" in run(quiet_url, "archive", "--to", tmp_path)
     answer(quiet, ACCEPT)
+    journal.save_snapshot(quiet, journal.read_state(quiet, "XX"))
     run(quiet_url, "archive", "--to", tmp_path)
+    assert not quiet.exists(streams.key("XX", "snapshot"))
     first, second = sorted(tmp_path.iterdir())
     assert json.loads(run(quiet_url, "replay", second, "--json"))["trusted"] == 3
     assert audit(run, quiet_url, tmp_path, "XX", "--whole")["entries"] == 6
@@ -203,6 +205,19 @@ def test_the_service_adds_one_checkpoint_to_a_log_that_trimming_left_without_a_s
     assert journal.read_state(wire, code).waiting.revision == 1
     assert ask(wire, code, ACCEPT)["type"] == "revision.committed"
     assert lengths(wire, code) == [3, 3]
+
+
+def test_a_trim_of_out_alone_and_past_any_snapshot_is_mended_from_memory(either, wire, code, run, tmp_path):
+    for data in (SCHEDULE, CHECK, ACCEPT):
+        ask(wire, code, data)
+    wire.xtrim(streams.out_key(code), maxlen=1, approximate=False)
+    until(lambda: lengths(wire, code) == [4, 2])
+    assert journal.read_state(wire, code).committed == 1
+    assert any(line["airline"] == code for line in either.logged("the log was trimmed by hand"))
+    assert audit(run, either.url, tmp_path, code)["entries"] == 4
+    assert code not in either.get("/readyz")[1]
+    run(either.url, "archive", "--airline", code, "--to", tmp_path)
+    assert (lengths(wire, code), audit(run, either.url, tmp_path, code)["entries"]) == ([1, 1], 4)
 
 
 @pytest.mark.parametrize("moment", ["while staging", "after the check"])

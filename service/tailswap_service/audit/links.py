@@ -32,7 +32,8 @@ class Chain:
 
     def __init__(self, log: Iterable[LogEntry], accept_losses: bool = False) -> None:
         self.accept_losses = accept_losses
-        self._log = self._without_losses(log) if accept_losses else iter(log)
+        log = _without_leftovers(log)
+        self._log = self._without_losses(log) if accept_losses else log
         self._last_id, self._number = "0-0", 0
         self.airline, self.head = "", GENESIS
         self.snapshot: LogEntry | None = None
@@ -134,6 +135,22 @@ class Chain:
 
     def _broken(self, entry: LogEntry, fault: str) -> BrokenLogError:
         return BrokenLogError(self._number, entry.stream_id, fault)
+
+
+def _without_leftovers(log: Iterable[LogEntry]) -> Iterator[LogEntry]:
+    """In a log that was trimmed by hand, `in` may begin earlier than `out`, as after `XTRIM MINID ~`."""
+    entries = iter(log)
+    first = next(entries, None)
+    if first:
+        yield first
+    if first and first.stream == "snapshot":
+        last_input: list[LogEntry] = []
+        for entry in entries:
+            if entry.stream != "in":
+                yield from (*last_input, entry)
+                break
+            last_input = [entry]
+    yield from entries
 
 
 def _is_answered_by(asked: LogEntry, answer: LogEntry) -> bool:

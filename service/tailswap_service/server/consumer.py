@@ -16,11 +16,10 @@ from tailswap_service.server.workers.messages import Decided
 from tailswap_service.server.workers.pool import Pool
 from tailswap_service.store.attempts import Attempts
 from tailswap_service.store.broker import Broker
-from tailswap_service.store.checkpoints import give_consumers_a_start
+from tailswap_service.store.checkpoints import mend_trimmed_log
 from tailswap_service.store.commit import Position, commit, last_position
 from tailswap_service.store.connection import REDIS_ERRORS, AsyncRedis
 from tailswap_service.store.inbox import Inbox, Skimmed, Waiting
-from tailswap_service.store.journal import DamagedLogError
 from tailswap_service.store.losses import Inspection, Inspector
 from tailswap_service.store.streams import START, Item
 from tailswap_service.store.url import Address
@@ -60,7 +59,7 @@ class Consumer:
                     await self._consume(inbox)
                 except REDIS_ERRORS as error:
                     await self.trouble.wait_out(self._tools.address.explain(error))
-                except (NoStateError, DamagedLogError) as error:
+                except NoStateError as error:
                     await self.trouble.wait_out(str(error))
                 except Exception as error:
                     self.attempts.count_as_death()  # such as a MemoryError, which would come again for ever
@@ -86,8 +85,10 @@ class Consumer:
         if self._position.id != START:
             await self._decider.read_state(self._position)
             log.info("state read", extra={"fields": {"airline": self._code, "stream_id": self._position.id}})
-            if await give_consumers_a_start(self._tools.client, self._tools.address, self._code):
-                message = "the log was trimmed and holds no schedule, so a checkpoint is added for consumers"
+            if await mend_trimmed_log(self._tools.client, self._tools.address, self._code):
+                message = (
+                    "the log was trimmed by hand, so its beginning is gone; use `tailswap archive` instead"
+                )
                 log.warning(message, extra={"fields": {"airline": self._code}})
 
     async def _consume(self, inbox: Inbox) -> None:

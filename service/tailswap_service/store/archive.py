@@ -31,12 +31,16 @@ _DAY_MILLISECONDS = 86_400_000
 # `losses` reports a loss while more entries were removed from `in` than from `out`. So to accept the
 # losses, this script makes Redis's two counts agree.
 _TRIM = """
-local inputs, outcomes = KEYS[1], KEYS[2]
+local inputs, outcomes, snapshot = unpack(KEYS)
 local id, hash, accept_losses = unpack(ARGV)
 local checkpoint = redis.call('XRANGE', outcomes, id, id)[1]
 if not checkpoint or string.sub(checkpoint[2][2], -66, -3) ~= hash then return -1 end
 redis.call('XTRIM', inputs, 'MINID', id)
 local moved = redis.call('XTRIM', outcomes, 'MINID', id)
+local snapshot_id = redis.call('HGET', snapshot, 'id')
+if snapshot_id and #redis.pcall('XRANGE', outcomes, snapshot_id, snapshot_id) == 0 then
+    redis.call('DEL', snapshot)
+end
 local function fact(key, name)
     local facts = redis.call('XINFO', 'STREAM', key, 'FULL', 'COUNT', 1)
     for i = 1, #facts, 2 do if facts[i] == name then return facts[i + 1] end end
@@ -51,7 +55,10 @@ return moved
 
 @dataclass(frozen=True)
 class Retention:
-    """`unwatched_groups` are consumer groups that need not have read what is archived. None means all."""
+    """The options of `tailswap archive`.
+
+    unwatched_groups: the consumer groups that need not have read what is archived. None stands for all.
+    """
 
     folder: Path
     keep_days: float = 0
@@ -101,8 +108,8 @@ def _move(client: Redis, code: str, cut: streams.Item, retention: Retention) -> 
     except BrokenLogError as error:
         cure = "" if retention.accept_losses else ". If inputs were lost, --accept-losses archives the rest"
         raise UserError(f"{error}{cure}") from None
-    keys = streams.in_key(code), streams.out_key(code)
-    moved: Any = client.eval(_TRIM, 2, *keys, *Position.of(cut), int(retention.accept_losses))
+    keys = [streams.key(code, name) for name in ("in", "out", "snapshot")]
+    moved: Any = client.eval(_TRIM, len(keys), *keys, *Position.of(cut), int(retention.accept_losses))
     if moved < 0:
         raise UserError(f"the server no longer holds the checkpoint {cut.id}, so nothing was trimmed")
     return Archived(path, moved)

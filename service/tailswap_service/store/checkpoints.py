@@ -50,26 +50,30 @@ def add_checkpoint(client: Redis, code: str, timeout: float) -> None:
         )
 
 
-async def give_consumers_a_start(client: AsyncRedis, address: Address, code: str) -> bool:
-    """Asks for a checkpoint if trimming left the log without any schedule. Says whether it asked.
+async def mend_trimmed_log(client: AsyncRedis, address: Address, code: str) -> bool:
+    """Says whether the log was trimmed by hand, and then asks for a checkpoint if a reader has no start.
 
-    The service can do without the log's beginning, as it has a snapshot. Consumers have only the outcomes.
+    Consumers need an outcome with a schedule, and a restarted service needs a snapshot or a checkpoint.
+    The caller must have the state in memory, as that may now be its only copy.
     """
     first = streams.items(await client.xrange(streams.out_key(code), count=1))
     if not first or first[0].can_begin_log:
         return False
-    return await asyncio.to_thread(_request_unless_scheduled, address, code)
+    await asyncio.to_thread(_request_if_needed, address, code)
+    return True
 
 
-def _request_unless_scheduled(address: Address, code: str) -> bool:
+def _request_if_needed(address: Address, code: str) -> None:
     with open_client(address) as client:
-        if any(item.has_schedule for item in streams.backwards(client, streams.out_key(code))):
-            return False
-        state = journal.read_state(client, code)
-        if state.airline is None or _unanswered_request(client, state):
-            return False
-        _request(client, state)
-        return True
+        key = streams.out_key(code)
+        try:
+            state = journal.read_state(client, code)
+            if state.airline is None or any(item.has_schedule for item in streams.backwards(client, key)):
+                return
+        except journal.DamagedLogError:
+            state = State(code, stream_id=Position.of(streams.last(client, key)).id)
+        if not _unanswered_request(client, state):
+            _request(client, state)
 
 
 def _request(client: Redis, state: State) -> str:

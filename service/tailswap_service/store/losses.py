@@ -47,6 +47,8 @@ end
 if following then return {pending, 0, 0, 0} end
 local missing = answered - (asked - pending - behind)
 local unanswered = counted and removed_in - removed_out - missing or 0
+-- If every outcome has its input, `in` was not made anew. Then `out` was trimmed, and those were answered.
+if missing <= 0 then behind = 0 end
 return {pending, math.max(0, unanswered), math.max(0, missing), behind}
 """
 

@@ -9,6 +9,7 @@ import signal
 import sys
 import time
 from collections import defaultdict
+from contextlib import suppress
 
 from tailswap_schemas.decisions import Revision
 from tailswap_service.core.decide import decide, give_up
@@ -84,7 +85,8 @@ class Worker:
             state, saved = self._folded[code]
             if state.airline:
                 # Worked out while idle, so that the first check does not wait for it.
-                state.airline.geography.matrix(state.airline.geography.airports)
+                with memory.capped(self._settings.memory_limit_mb), suppress(MemoryError):
+                    state.airline.geography.matrix(state.airline.geography.airports)
             if state.entries - saved >= self._settings.snapshot_every:
                 self._folded[code] = journal.Folded(state, state.entries)
                 self._snapshot(state)
