@@ -126,7 +126,7 @@ def _check_hashes(state: State, final: str | None, passed: str | None, reached: 
 
 
 def _narrowed(plan: CurrentPlan, asked: Questions) -> CurrentPlan:
-    """Only the tail asked about, or the one that flies the leg."""
+    """The plan with only the tail that was asked about, or the tail that flies the leg."""
     if not (asked.tail or asked.leg):
         return plan
     rotations = tuple(

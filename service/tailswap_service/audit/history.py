@@ -1,4 +1,4 @@
-"""Questions put to a log: the plan as of a moment, and what happened to a leg or a tail."""
+"""Answers `replay --as-of`, `--leg` and `--tail`: the plan at a moment, and a leg's or a tail's history."""
 
 import re
 from datetime import datetime
@@ -18,7 +18,7 @@ from tailswap_service.errors import UserError
 
 
 class AsOf:
-    """Keeps the state at a time, after a stream id, or at the commit of a revision."""
+    """Watches a replay, and keeps the state at a time, after a stream id, or at the commit of a revision."""
 
     def __init__(self, moment: str) -> None:
         self._moment = moment
@@ -86,11 +86,11 @@ class History:
     def see(self, step: Step) -> None:
         data, entry = step.outcome.data, step.entry
         cause = f"{entry.type} {entry.id} from {entry.source}"
-        shell = Episode(stream_id=entry.stream_id, time=entry.time, cause=cause, fate="published")
+        episode = Episode(stream_id=entry.stream_id, time=entry.time, cause=cause, fate="published")
         self._settle_proposal(step)
         restated = checkpoint_of(step.outcome) and self._known
         if publication_of(step.outcome) and not restated and (note := self._in_schedule(step.after)):
-            self._episodes.append(shell.model_copy(update={"note": note}))
+            self._episodes.append(episode.model_copy(update={"note": note}))
         if isinstance(data, Revision):
             facts = {
                 "changes": tuple(filter(self._touches, data.changes)),
@@ -100,7 +100,7 @@ class History:
             if any(facts.values()):
                 fate = "waiting" if data.status == "proposed" else "committed"
                 self._episodes.append(
-                    shell.model_copy(update={**facts, "revision": data.revision, "fate": fate})
+                    episode.model_copy(update={**facts, "revision": data.revision, "fate": fate})
                 )
 
     def _settle_proposal(self, step: Step) -> None:

@@ -1,4 +1,4 @@
-"""What Prometheus can scrape."""
+"""The metrics that /metrics serves to Prometheus."""
 
 from contextlib import suppress
 

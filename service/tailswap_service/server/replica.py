@@ -1,4 +1,4 @@
-"""One running copy of the service: its solvers, its dispatcher and its health."""
+"""One copy of the service: starts and stops its solvers and its dispatcher, and reports its health."""
 
 import asyncio
 import logging
@@ -36,7 +36,7 @@ class Replica:
 
         @app.on_shutdown
         async def stop() -> None:
-            # A solve in progress is dropped: nothing of it is committed, so it is simply done again.
+            # A solve in progress is dropped. Nothing of it was committed, so the next replica does it again.
             if self._dispatcher is not None:
                 self._dispatcher.stopping = True
             if self._task is not None:
@@ -45,14 +45,14 @@ class Replica:
             await self._pool.stop()
 
     def why_not_live(self) -> list[str]:
-        """What a restart might cure. One dead shard of a Cluster is not among it."""
+        """The faults that a restart might cure. One dead shard of a Cluster is not such a fault."""
         if self._task is not None and self._task.done():
             return ["the dispatcher has ended"]
         finder = self._dispatcher.finder if self._dispatcher else None
         stalled = time.monotonic() - (finder.last_reached if finder else self._trouble.last_well)
         if stalled > self._settings.stall_seconds:
             cause = next(iter(self._troubles()), "the dispatcher is stuck")
-            return [f"nothing consumed for {stalled:.0f} s: {cause}"]
+            return [f"Redis has not been read for {stalled:.0f} s: {cause}"]
         return []
 
     def why_not_ready(self) -> list[str]:

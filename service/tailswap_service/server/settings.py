@@ -16,10 +16,10 @@ class Settings(BaseSettings):
     solvers: int = Field(8, ge=1, le=256, description="The most solver processes at once.")
     time_limit_seconds: float = Field(120, gt=0, description="The safety limit on one try at an event.")
     memory_limit_mb: int = Field(4096, ge=256, le=2**30, description="The cap on each solver process.")
-    tries: int = Field(3, ge=1, description="Tries before a crash or a hang becomes a failure outcome.")
+    tries: int = Field(3, ge=1, description="Tries at an event that crashes or hangs, before giving up.")
     lease_seconds: float = Field(6, ge=0.5, description="How long a dead replica keeps its airlines.")
     snapshot_every: int = Field(100, ge=1, description="Events between snapshots.")
-    stall_seconds: float = Field(60, gt=0, description="Time without consuming before liveness goes red.")
+    stall_seconds: float = Field(60, gt=0, description="How long Redis may be silent before /healthz fails.")
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("log_level", mode="before")

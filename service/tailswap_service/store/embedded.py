@@ -1,4 +1,4 @@
-"""A durable Valkey that lives exactly as long as the process that started it."""
+"""Runs a durable Valkey server for exactly as long as this process lives."""
 
 import logging
 import os
@@ -61,7 +61,7 @@ def _locked(folder: Path) -> Iterator[IO[bytes]]:
     except OSError as error:
         raise UserError(f"{folder} cannot be used as the data folder: {error.strerror}") from None
     with lock:
-        # The server of a process that was just killed needs a moment to let go.
+        # The server of a process that was just killed needs a moment to release the lock.
         deadline = time.monotonic() + _LOCK_WAIT_SECONDS
         while True:
             with suppress(BlockingIOError):
@@ -99,7 +99,7 @@ class _Server:
         process = self._process = self._launch()
         while not self._answers():
             if process.poll() is not None:
-                raise UserError(f"the embedded server could not start: {self._last_words()}")
+                raise UserError(f"the embedded server could not start: {self._end_of_log()}")
             time.sleep(0.01)
         threading.Thread(target=self._keep_running, args=(process,), daemon=True).start()
 
@@ -151,7 +151,7 @@ class _Server:
             return False
         return True
 
-    def _last_words(self) -> str:
+    def _end_of_log(self) -> str:
         path = self._folder / "valkey.log"
         return f"{' '.join(path.read_text(errors='replace').strip().splitlines()[-2:])} (see {path})"
 

@@ -17,8 +17,9 @@ def default_folder() -> Path:
 
 
 def socket_path(folder: Path) -> Path:
-    beside = folder.resolve() / "valkey.sock"
-    return beside if len(os.fsencode(beside)) <= _MAX_SOCKET_PATH else _signpost(folder).with_suffix(".sock")
+    """In the data folder, unless that path is too long for a socket."""
+    inside = folder.resolve() / "valkey.sock"
+    return inside if len(os.fsencode(inside)) <= _MAX_SOCKET_PATH else _link_to(folder).with_suffix(".sock")
 
 
 def socket_url(folder: Path) -> str:
@@ -26,8 +27,8 @@ def socket_url(folder: Path) -> str:
 
 
 def announce(folder: Path) -> Path:
-    """Leaves a link by which commands that name no folder find this one. The caller removes it."""
-    link = _signpost(folder)
+    """Makes a link that lets a command find this folder without --data-dir. The caller removes it."""
+    link = _link_to(folder)
     link.unlink(missing_ok=True)
     link.symlink_to(folder.resolve())
     return link
@@ -58,7 +59,7 @@ def is_served(folder: Path) -> bool:
         return probe.connect_ex(str(socket_path(folder))) == 0
 
 
-def _signpost(folder: Path) -> Path:
+def _link_to(folder: Path) -> Path:
     return _private_folder() / f"{hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]}.link"
 
 

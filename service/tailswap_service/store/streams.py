@@ -16,7 +16,7 @@ from tailswap_service.store.connection import REDIS_ERRORS, shard_options
 Fields = Mapping[bytes, bytes]
 
 START = "0-0"
-"""The id before every entry."""
+"""An id that comes before every entry."""
 
 INPUT_PATTERN = "tailswap:{*}:in"
 SCAN_KEYS = 1000
@@ -141,7 +141,7 @@ def _scan(client: Redis, options: dict[str, Any], one_step: bool) -> set[str]:
 
 
 def known_airline(client: Redis, code: str | None) -> str:
-    """The code, if the server has that airline; without one, the server's only airline."""
+    """Checks that the server has this airline. Given no code, it gives the server's only airline."""
     if code is not None and (client.xlen(out_key(code)) or client.xlen(in_key(code))):
         return code
     found = airlines(client)
@@ -181,7 +181,7 @@ def wait_for(client: Redis, code: str, stream_id: str, timeout: float = 60) -> b
 def entries(
     client: Redis, stream: str, after: str = START, until: str = "+", batch: int = 20
 ) -> Iterator[Item]:
-    """What the stream holds, from just past `after` up to and including `until`."""
+    """The entries after `after`, up to and including `until`."""
     while found := items(client.xrange(stream, f"({after}", until, count=batch)):
         yield from found
         after = found[-1].id
@@ -195,7 +195,7 @@ def backwards(client: Redis, stream: str, before: str = "+", batch: int = 20) ->
 
 
 def follow(client: Redis, stream: str, after: str = START) -> Iterator[Item]:
-    """Like `entries`, but waits for more without end."""
+    """Like `entries`, but it waits for new entries and never ends."""
     while True:
         for item in _read(client, stream, after, 20, _BLOCK_SECONDS):
             yield item

@@ -1,4 +1,4 @@
-"""A Redis URL, taken apart. Only `Address.shown` may reach a log or a page."""
+"""Parses a Redis URL. A log or a page may show only `Address.shown`, which has no password."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -25,7 +25,7 @@ _TLS_OPTIONS = (
     "ssl_cert_reqs",
 )
 _OPTIONS = ("db", "username", "password", "socket_timeout", "sentinel_username", "sentinel_password")
-# These would change the shape of the replies; a URL shared with another program may carry them.
+# A URL that is shared with another program may have these. They would change the form of Redis's replies.
 _IGNORED = ("protocol", "decode_responses")
 
 
@@ -43,7 +43,7 @@ class Address:
     tls: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def explain(self, error: BaseException) -> str:
-        """The error's text, less any password that a server or the client library echoed in it."""
+        """The error's text, without any password that a server or the client library repeated in it."""
         text = str(error) or type(error).__name__
         secrets = (
             self.login.get("password"),

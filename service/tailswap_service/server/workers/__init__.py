@@ -1,1 +1,4 @@
-"""Solver processes. Read `pool`, `messages` and `child`, in that order."""
+"""The child processes that decide events, and can be stopped or capped.
+
+Read in this order: `pool` (the service's side), `messages`, `child` (the process itself), `memory`.
+"""

@@ -84,7 +84,7 @@ class Worker:
         if code in self._folded:
             state, saved = self._folded[code]
             if state.airline:
-                # Worked out while idle, so that the first check does not wait for it.
+                # The flying times between airports are worked out now, so that no check waits for them.
                 with memory.capped(self._settings.memory_limit_mb), suppress(MemoryError):
                     state.airline.geography.matrix(state.airline.geography.airports)
             if state.entries - saved >= self._settings.snapshot_every:
@@ -135,12 +135,12 @@ class Worker:
         return Decided(data, position, outcome.type, entry.id, gap, seconds, memory.peak_bytes())
 
     def _snapshot(self, state: State) -> None:
-        """Written by a short-lived copy of this process, so that the next event does not wait."""
+        """A fork of this process writes it, so that the next event does not wait."""
         assert self._address is not None
         if os.fork():
             return
         try:
-            os.closerange(3, 256)  # the service learns of a solver's death from its pipe closing
+            os.closerange(3, 256)  # an open copy of the pipe would hide the solver's death from the service
             os.close(0)
             signal.alarm(_SNAPSHOT_SECONDS)
             os.nice(10)
@@ -154,7 +154,7 @@ class Worker:
 
 def main() -> None:
     if sys.platform == "linux":
-        # Elsewhere a solver notices only between events that the service is gone.
+        # The kernel kills us when the service dies. Without that, we notice only between events.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # snapshot writers are not waited for
     replies = os.fdopen(os.dup(1), "wb")
@@ -180,7 +180,7 @@ def main() -> None:
         try:
             if not is_quick:
                 worker.tidy(job.code, kept)
-        except Exception:  # dying here would be blamed on the next event
+        except Exception:  # a death here would count as a failed try at the next event
             log.exception("work between events failed", extra={"fields": {"airline": job.code}})
 
 

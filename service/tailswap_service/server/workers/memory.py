@@ -10,7 +10,7 @@ from pathlib import Path
 
 @contextmanager
 def capped(megabytes: int) -> Iterator[None]:
-    """Past the cap an allocation raises MemoryError, rather than the kernel choosing whom to kill."""
+    """Past the cap an allocation raises MemoryError. Otherwise the kernel would pick a process to kill."""
     before, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_DATA, (megabytes * 2**20, ceiling))

@@ -14,7 +14,7 @@ HEADER = struct.Struct("!Q")
 
 @dataclass(frozen=True)
 class Prepare:
-    """Have the airline's state at this position in memory. Costs nothing if it is there already."""
+    """Load the airline's state at this position, unless the process has it already."""
 
     code: str
     position: Position
@@ -38,7 +38,7 @@ class Ready:
 
 @dataclass(frozen=True)
 class Unavailable:
-    """The state cannot be read just now, through no fault of the event."""
+    """The state cannot be read just now. This does not count as a try at the event."""
 
     reason: str
 

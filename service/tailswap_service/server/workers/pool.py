@@ -16,9 +16,9 @@ from tailswap_service.store.backoff import Pauses
 
 log = logging.getLogger(__name__)
 
-_WARM = 2
+_AT_START = 2
 _START_SECONDS = 120
-# About what it costs to read a large airline's state into another process.
+# How long an airline waits for the process that has its state. Loading it into another takes about as long.
 _PATIENCE_SECONDS = 1.0
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -56,7 +56,7 @@ class Solver:
         self.retired = True
         with suppress(ProcessLookupError):
             if self.process.returncode is None:
-                # Not `process.kill`, whose poll can take the exit status from under asyncio's watcher.
+                # `process.kill` polls first, which can take the exit status that asyncio is waiting for.
                 os.kill(self.process.pid, signal.SIGKILL)
 
 
@@ -68,7 +68,7 @@ class Pool:
         self._changed = asyncio.Event()
 
     def start(self) -> None:
-        for _ in range(min(_WARM, self._settings.solvers)):
+        for _ in range(min(_AT_START, self._settings.solvers)):
             self._grow()
 
     async def stop(self) -> None:
