@@ -5,6 +5,7 @@ from tailswap_service.cli.main import build
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
 from tailswap_service.store.connection import session
+from tailswap_service.store.embedded import embedded
 from tests.server.events import schedule
 
 
@@ -18,6 +19,13 @@ def either(request):
 def wire(either):
     with session(either.url) as client:
         yield client
+
+
+@pytest.fixture(scope="module")
+def quiet_url():
+    """A server of the module's own, on which no service runs."""
+    with embedded() as url:
+        yield url
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,6 @@ from tailswap_service.core import snapshot
 from tailswap_service.errors import UserError
 from tailswap_service.store import archive, journal, streams
 from tailswap_service.store.connection import session
-from tailswap_service.store.embedded import embedded
 from tests.core.desk import at, check, event, shuttle
 from tests.server.events import Serial, ask, serial_outcomes, stream, xadd
 from tests.servers import until
@@ -23,12 +22,6 @@ def made(kind, data, id):
 SCHEDULE = made("schedule.published", shuttle(policy={"approval": "crew"}), "schedule")
 CHECK = made("maintenance.expected", check(), "check")
 ACCEPT = made("crew.accepted", {"revision": 1}, "accept")
-
-
-@pytest.fixture(scope="module")
-def quiet_url():
-    with embedded() as url:
-        yield url
 
 
 @pytest.fixture

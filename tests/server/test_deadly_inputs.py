@@ -13,7 +13,6 @@ from tailswap_service.store import inbox, streams
 from tailswap_service.store.attempts import Attempts
 from tailswap_service.store.broker import make_broker
 from tailswap_service.store.connection import session
-from tailswap_service.store.embedded import embedded
 from tailswap_service.store.url import parse
 from tests.server.events import ask, is_as_serial, policy, xadd
 from tests.server.test_faults import sabotaged
@@ -22,10 +21,9 @@ from tests.servers import Service, until
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="a solver must die with its replica")
 
 
-@pytest.fixture(scope="module")
-def url():
-    with embedded() as running:
-        yield running
+@pytest.fixture
+def url(quiet_url):
+    return quiet_url
 
 
 @pytest.fixture

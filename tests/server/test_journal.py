@@ -9,19 +9,12 @@ from tailswap_service.core import snapshot
 from tailswap_service.store import journal, streams
 from tailswap_service.store.commit import Position, commit
 from tailswap_service.store.connection import session
-from tailswap_service.store.embedded import embedded
 from tests.server.events import check, policy, publication, serial_outcomes
 
 INPUTS = [
     (f"{number}-0", data)
     for number, data in enumerate([publication(), check(), b"junk", policy(margin_hours=3), policy()], 1)
 ]
-
-
-@pytest.fixture(scope="module")
-def quiet_url():
-    with embedded() as url:
-        yield url
 
 
 @pytest.fixture(scope="module")
