@@ -78,3 +78,17 @@ def refusal(folder, **options):
     with pytest.raises(UserError) as caught:
         read(folder, **options)
     return str(caught.value)
+
+
+def legs(schedule):
+    """Each leg as text, with its times in the zone that they were read in."""
+    return [
+        f"{row.flight} {row.tail} {row.origin}-{row.destination} "
+        f"{row.departure:%m-%d %H:%M} {row.arrival:%H:%M}"
+        for row in schedule.flights
+    ]
+
+
+def export(folder, text, **tables):
+    """A table of flights alone, or with the tables given."""
+    return save(folder, {"flights": text}, **tables)

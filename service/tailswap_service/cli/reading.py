@@ -63,7 +63,7 @@ _FLAGS = (
     _flag(
         "fill",
         list[str] | None,
-        "A value for an absent column or its blank cells, such as date=2027-03-01. Repeatable.",
+        "A value for an absent column or its blank cells, such as date=2027-03-01 or tail=above. Repeatable.",
         "FIELD=VALUE",
     ),
     _flag("mapping", Path | None, "A mapping file; by default mapping.toml beside the export.", "FILE"),

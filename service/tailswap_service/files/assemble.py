@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from tailswap_schemas.catalog import TABLES
-from tailswap_service.files.completion import references, side_tables
+from tailswap_service.files.completion import details, references
 from tailswap_service.files.completion.aircraft import find_aircraft, place_idle_tails
 from tailswap_service.files.completion.capacities import repeat_daily_rows
 from tailswap_service.files.completion.fleets import FIGURES, assume_silently, complete_fleets
@@ -96,7 +96,7 @@ def interpret(
             zones = {
                 row.get("airport", ""): row["timezone"] for row in tables[name].records if "timezone" in row
             }
-    _complete_side_tables(tables, findings)
+    _complete_details(tables, findings)
     if "flights" in tables and all(gathered.get(name, True) for name in ("fleets", "aircraft")):
         find_aircraft(tables, export.tables["flights"], str(path), findings)
         if "aircraft" in tables:
@@ -114,25 +114,28 @@ def interpret(
     return {name: table for name, table in tables.items() if name != "fleets" or "tail" not in table.headers}
 
 
-def _complete_side_tables(tables: dict[str, Table], findings: Findings) -> None:
+def _complete_details(tables: dict[str, Table], findings: Findings) -> None:
     sources = [tables[name] for name in ("fleets", "aircraft", "flights") if name in tables]
     fleets = {record["fleet"] for table in sources for record in table.records if "fleet" in record}
     if "checks" in tables:
-        side_tables.name_checks(tables["checks"], findings)
+        details.name_checks(tables["checks"], findings)
     if "block_times" in tables:
-        side_tables.merge_block_times(tables["block_times"], fleets, findings)
+        details.merge_block_times(tables["block_times"], fleets, findings)
         if not tables["block_times"].records:
             findings.note(tables["block_times"].place(), "no pairs are listed, so no ferry can be flown")
     if "tail_bans" in tables:
-        side_tables.split_airport_bans(tables["tail_bans"], findings)
+        details.split_airport_bans(tables["tail_bans"], findings)
     for name in tables.keys() & {"crews", "hangars"}:
-        side_tables.split_fleet_lists(tables[name], fleets)
+        details.split_fleet_lists(tables[name], fleets)
 
 
 def _complete(tables: dict[str, Table], export: ExportMapping, left_out: LeftOut, findings: Findings) -> None:
     options = export.options
     move_ground_blocks(tables, export, left_out, findings)
-    references.follow_days(tables, left_out, options, findings)
+    if not tables["flights"].lines:
+        findings.problem(tables["flights"].place(), "no row is a flight")
+    details.name_twin_legs(tables["flights"], findings)
+    references.follow_selection(tables, left_out, options, findings)
     listed = {record.get("tail", "") for record in tables["aircraft"].records}
     builds = options.assign_tails or "tail" not in tables["flights"].headers
     complete_fleets(tables, findings)

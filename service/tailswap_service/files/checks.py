@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from tailswap_schemas.inputs import ExpectedCheck
-from tailswap_service.files.completion.side_tables import name_checks
+from tailswap_service.files.completion.details import name_checks
 from tailswap_service.files.findings import Findings, Place
 from tailswap_service.files.formats.sheets import Sheet, read_sheets
 from tailswap_service.files.layout.lay_out import lay_out

@@ -3,5 +3,5 @@
 In the order in which they run: `aircraft` (which tails there are), `ground` (rows that are checks, not
 flights), `fleets` (types and their figures), `tails` (rotations for legs without a tail, built by
 `rotations`), `references` (rows that name something left out), `loads` (passengers and fares) and
-`side_tables`. `capacities` repeats daily rows before they are parsed. The assumed figures are in `defaults`.
+`details`. `capacities` repeats daily rows before they are parsed. The assumed figures are in `defaults`.
 """

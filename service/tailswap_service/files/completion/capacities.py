@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from tailswap_schemas.limits import MAX_ROWS
 from tailswap_service.files.findings import CellError, Findings
-from tailswap_service.files.formats.text import narrow
+from tailswap_service.files.formats.text import narrow, tidy
 from tailswap_service.files.layout.evidence import spelling_of
 from tailswap_service.files.layout.table import Table
 from tailswap_service.files.options import AS_WRITTEN
@@ -90,7 +90,9 @@ def _zone(table: Table, index: int, start: Spelling, zones: Mapping[str, str]) -
         return start.zone
     if not start.zone and heading(table.headers["start"]).zone == "utc":
         return UTC
-    airport = names.airport(narrow(table.text(index, "airport")))
+    airport = names.airport(narrow(tidy(table.text(index, "airport"))))
+    if airport in names.BLANKS:
+        raise CellError("a value is needed here for airport")
     return ZoneInfo(Calendar((), AS_WRITTEN, zones).airport_zone(airport))
 
 

@@ -32,11 +32,16 @@ def follow_legs(tables: dict[str, Table], left_out: LeftOut, findings: Findings)
         _drop(table, gone, "a leg that was left out", findings)
 
 
-def follow_days(
+def follow_selection(
     tables: dict[str, Table], left_out: LeftOut, options: ReadOptions, findings: Findings
 ) -> None:
-    """Starting airports and standing checks describe the whole file, not the days that were chosen."""
-    for record in tables["aircraft"].records:
+    """The aircraft and the checks describe the whole file, not only the chosen carrier and days."""
+    aircraft = tables["aircraft"]
+    foreign = [
+        index for index, record in enumerate(aircraft.records) if record.get("tail") in left_out.foreign
+    ]
+    _drop(aircraft, foreign, "another carrier", findings)
+    for record in aircraft.records:
         if record.get("tail") in left_out.moved:
             record.pop("airport", None)
     if "checks" not in tables or not (options.first_day or options.last_day):

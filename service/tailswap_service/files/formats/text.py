@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from tailswap_service.files.findings import AmbiguityError, FileError, quoted
@@ -89,12 +90,16 @@ def narrow(value: str) -> str:
     return value if value.isascii() else value.translate(_NARROW)
 
 
+def legacy_readings(value: str) -> dict[str, str]:
+    """What each common code page makes of a value with undecoded bytes. Empty for any other value."""
+    readings = {}
+    for name in _CODE_PAGES if not value.isascii() and _UNDECODED.search(value) else ():
+        with suppress(UnicodeError):
+            readings[name] = value.encode("utf-8", "surrogateescape").decode(name)
+    return readings
+
+
 def _which_code_page(value: str) -> str:
-    readings = []
-    for name in _CODE_PAGES:
-        try:
-            readings.append(f"{name} reads {quoted(value.encode('utf-8', 'surrogateescape').decode(name))}")
-        except UnicodeError:
-            continue
+    readings = [f"{name} reads {quoted(text)}" for name, text in legacy_readings(value).items()]
     advice = "the text is not UTF-8; save the file as UTF-8, or name its code page with --encoding"
     return f"{advice} ({', '.join(readings)})" if readings else advice

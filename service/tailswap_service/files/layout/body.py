@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 from itertools import islice
-from operator import itemgetter
 
 from tailswap_service.files.findings import Findings, Place, quoted
 from tailswap_service.files.formats.sheets import Row
+from tailswap_service.files.formats.text import legacy_readings
 from tailswap_service.files.layout.evidence import (
     AIRPORT_CODE,
     REGISTRATION,
@@ -17,7 +17,7 @@ from tailswap_service.files.layout.evidence import (
 from tailswap_service.files.layout.header import Header
 from tailswap_service.files.layout.table import Table
 from tailswap_service.files.values.numbers import CURRENCY
-from tailswap_service.files.vocabulary.statuses import is_telling
+from tailswap_service.files.vocabulary.statuses import begins_cancelled, is_telling
 from tailswap_service.files.vocabulary.synonyms import REQUIRED
 
 _BATCH_ROWS = 500
@@ -33,30 +33,67 @@ _UNIT = re.compile(
 )
 
 
-def read_body(header: Header, table: Table, positions: dict[str, int], findings: Findings) -> None:
-    """Fills the table's `lines`, `cells` and `remarks`, keeping only the columns at `positions`."""
+def read_body(
+    header: Header,
+    table: Table,
+    positions: dict[str, int],
+    findings: Findings,
+    sections: list[Row] | None = None,
+) -> None:
+    """Fills the table's `lines`, `cells` and `remarks`, keeping only the columns at `positions`.
+
+    Given `sections`, the rows with a single cell go there, as headings for the rows below them.
+    """
     table.cells = {column: [] for column in positions}
     watched = [at for at in range(len(header.cells)) if at not in positions.values() and _is_text(header, at)]
-    rows, shared = _data_rows(header, table, positions, findings), dict[str, str]()
+    rows: Iterator[Row] = islice(header.sheet.rows(), header.position + 1, None)
+    if sections is not None:
+        rows = _without_sections(rows, sections)
+    rows, shared = _data_rows(rows, header, table, positions, findings), dict[str, str]()
     while batch := list(islice(rows, _BATCH_ROWS)):
-        lines, grid = zip(*batch, strict=True)
-        table.lines += lines
+        table.lines += (line for line, _ in batch)
         for column, at in positions.items():
-            cells = list(map(itemgetter(at), grid))
-            # Equal cells share one string, which makes a large export a tenth of the size in memory.
+            cells = [row[at] for _, row in batch]
+            # Equal cells share one string, or a large export would fill the memory.
             table.cells[column] += map(shared.setdefault, cells, cells) if table.separator else cells
-        for at in watched if table.name == "flights" else ():
-            if telling := set(filter(is_telling, set(map(itemgetter(at), grid)))):
-                for line, row in batch:
-                    if row[at] in telling:
-                        table.remarks.setdefault(line, []).append((header.label(at), row[at].strip()))
+        if table.name == "flights":
+            _collect_remarks(batch, watched, header, table, positions)
+
+
+def _without_sections(rows: Iterator[Row], sections: list[Row]) -> Iterator[Row]:
+    for line, cells in rows:
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        if len(filled) == 1 and not _FOOTER.match(filled[0]):
+            sections.append((line, filled))
+        else:
+            yield line, cells
+
+
+def _collect_remarks(
+    batch: list[Row], watched: list[int], header: Header, table: Table, positions: dict[str, int]
+) -> None:
+    if positions.keys() >= {"cancelled", "origin", "destination"}:
+        # Cancellations have their own column, so only a block of ground time can be hiding.
+        origin, destination = positions["origin"], positions["destination"]
+        batch = [(line, row) for line, row in batch if row[destination] in (row[origin], "")]
+    for at in watched:
+        if telling := set(filter(_may_tell, {row[at] for _, row in batch})):
+            for line, row in batch:
+                if row[at] in telling:
+                    table.remarks.setdefault(line, []).append((header.label(at), row[at].strip()))
+
+
+def _may_tell(cell: str) -> bool:
+    return is_telling(cell) or any(map(begins_cancelled, legacy_readings(cell).values()))
 
 
 def _is_text(header: Header, position: int) -> bool:
     return not mostly(header.values(position), re.compile(r"[-+\d.,:/ ]+").fullmatch)
 
 
-def _data_rows(header: Header, table: Table, positions: dict[str, int], findings: Findings) -> Iterator[Row]:
+def _data_rows(
+    rows: Iterator[Row], header: Header, table: Table, positions: dict[str, int], findings: Findings
+) -> Iterator[Row]:
     width, label = len(header.cells), table.label
     needed = [positions[column] for column in REQUIRED[table.name] if column in positions]
     usual_width = min((len(cells) for cells in header.rows[:1] + header.rows[-1:]), default=width)
@@ -65,7 +102,7 @@ def _data_rows(header: Header, table: Table, positions: dict[str, int], findings
     # In a table without times, a remark looks much like a row. It is left out only if no data follows.
     closing: list[tuple[Row, str]] = []
     first = True
-    for line, cells in islice(header.sheet.rows(), header.position + 1, None):
+    for line, cells in rows:
         if cells == header.cells or not any(map(str.strip, cells)):
             continue
         if cells[0].startswith("#") and not any(cells[1:]):
@@ -106,6 +143,10 @@ def _furniture(cells: list[str], positions: dict[str, int], has_times: bool) -> 
     if any(AIRPORT_CODE.fullmatch(values.get(column, "")) for column in ("origin", "destination", "airport")):
         return None
     times = sum(spelling_of(values.get(column, "")).clock is not None for column in TIME_FIELDS)
+    if not any(
+        map(values.get, ("flight", "check", "tail", "date", "origin", "destination", "airport", *TIME_FIELDS))
+    ):
+        return "a footer"
     if labelled:
         return "a footer" if times < 2 else None
     has_words = any(not cell.isascii() or " " in cell or ":" in cell for cell in filled)

@@ -68,6 +68,9 @@ class _Chooser:
                 if free and name not in taken:
                     taken[name] = self._best(name, free).position
         self._settle_date()
+        for name, stand_in in (("passengers", "load_factor"), ("fare", "revenue")):
+            if name in taken:
+                taken.pop(stand_in, None)
         for name, columns in self._named.items():
             if chosen := next((each for each in columns if each.position == taken.get(name)), None):
                 self._compare(name, chosen, [each for each in columns if each.position not in taken.values()])

@@ -13,7 +13,7 @@ from tailswap_service.files.layout.columns import Choice, unread_positions
 from tailswap_service.files.layout.evidence import TIME_FIELDS, Fit, Known, mostly
 from tailswap_service.files.layout.header import Header
 from tailswap_service.files.layout.mapping import TableMapping
-from tailswap_service.files.values.names import airport, key
+from tailswap_service.files.values.names import airport, key, unaccented
 from tailswap_service.files.vocabulary.statuses import says_cancelled
 from tailswap_service.files.vocabulary.synonyms import REQUIRED, SYNONYMS
 from tailswap_service.text import printable
@@ -28,7 +28,7 @@ _WORTH_MAPPING = {
     "tail_bans": ("origin", "destination", "airport", "start", "end"),
     "capacities": ("start", "end", "departures", "arrivals"),
 }
-_ACTUAL = re.compile(r"^(?:act|est|[ae]t[da]$|real|ist|tats)|r[eé]el|real$|实际|實際|実績|факт")
+_ACTUAL = re.compile(r"\b(?:act|est|[ae]t[da]\b|real|reel|ist\b|tats|effet)|实际|實際|実績|факт")
 _COLUMNS_SHOWN = 40
 
 _Test = Callable[[Sequence[str]], bool]
@@ -36,6 +36,11 @@ _Test = Callable[[Sequence[str]], bool]
 
 def _are_times(values: Sequence[str]) -> bool:
     return evidence.fit("start", values, {}) == Fit.LIKELY
+
+
+def _are_clear_times(values: Sequence[str]) -> bool:
+    """0815 may be a flight number; 08:15 is not."""
+    return _are_times(values) and max(map(len, values)) > 4
 
 
 def _are_dates(values: Sequence[str]) -> bool:
@@ -57,7 +62,7 @@ _SIGNS: tuple[tuple[tuple[str, ...], _Test], ...] = (
     (("fleet",), lambda values: evidence.fit("tail", values, {}) == Fit.NO),
     (("tail",), _all_like(evidence.REGISTRATION)),
     (("flight",), _all_like(evidence.DESIGNATOR)),
-    (TIME_FIELDS[:4], lambda values: _are_times(values) and max(map(len, values)) > 4),
+    (TIME_FIELDS[:4], _are_clear_times),
     (("status",), lambda values: any(map(says_cancelled, values))),
     (("fleet",), evidence.looks_like_types),
     (("flight",), lambda values: evidence.fit("flight", values, {}) == Fit.LIKELY),
@@ -68,9 +73,7 @@ _SIGNS: tuple[tuple[tuple[str, ...], _Test], ...] = (
 def guess_columns(header: Header, table: str, choice: Choice, known: Known) -> dict[str, int]:
     """By a name that is nearly the field's, or else by the values."""
     wanted = [name for name in _shown(table) if name not in choice.positions]
-    free = sorted(
-        unread_positions(header, choice), key=lambda at: bool(_ACTUAL.search(key(header.names[at])))
-    )
+    free = sorted(unread_positions(header, choice), key=partial(_seems_actual, header))
     guesses: dict[str, int] = {}
 
     def guess(name: str, test: Callable[[int], bool]) -> None:
@@ -79,12 +82,22 @@ def guess_columns(header: Header, table: str, choice: Choice, known: Known) -> d
             guesses.update({} if found is None else {name: found})
 
     for name in wanted:
-        guess(name, partial(_is_named_nearly, header, name, known))
+        if name in REQUIRED[table]:
+            guess(name, partial(_is_named_nearly, header, name, known))
         guess(name, partial(_is_listed, header, name, known))
     for names, test in _SIGNS:
         for name in names:
             guess(name, partial(_shows, header, test))
+    for name in wanted:
+        guess(name, partial(_is_named_nearly, header, name, known))
     return guesses
+
+
+def _seems_actual(header: Header, position: int) -> tuple[bool, bool]:
+    """By its name, and then by its minutes: most timetables go in steps of five."""
+    clocks = [each.clock for each in evidence.spellings(header.values(position)) if each.clock is not None]
+    odd = _are_clear_times(header.values(position)) and any(clock.seconds % 300 for clock in clocks)
+    return bool(_ACTUAL.search(unaccented(header.names[position]).replace("_", " "))), odd
 
 
 def _is_named_nearly(header: Header, name: str, known: Known, position: int) -> bool:
@@ -116,7 +129,9 @@ def draft_mapping(
         elif mapping.columns.get(name) == "":
             lines.append(f'{name} = ""')
         elif name not in mapping.fill:
-            lines.append(f'# {name} = ""  ({"needed" if name in REQUIRED[table] else "optional"})')
+            need = "needed" if name in REQUIRED[table] else "optional"
+            need += '; "" builds rotations instead' if (table, name) == ("flights", "tail") else ""
+            lines.append(f'# {name} = "COLUMN"  # {need}')
     rest = [at for at in unread_positions(header, choice) if at not in guesses.values()]
     lines += [
         f"# not read: {_toml(header.label(at))}, {_example(header, at)}" for at in rest[:_COLUMNS_SHOWN]

@@ -4,22 +4,27 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 from tailswap_service.files.formats.sheets import HEADER_SEARCH_ROWS, Sheet
 from tailswap_service.files.formats.text import narrow
 from tailswap_service.files.layout.evidence import spelling_of
 from tailswap_service.files.layout.mapping import TableMapping
 from tailswap_service.files.values.names import BLANKS, key
-from tailswap_service.files.vocabulary.headings import candidates
+from tailswap_service.files.vocabulary.headings import candidates, is_known
 from tailswap_service.files.vocabulary.synonyms import REQUIRED
 
 
 @dataclass
 class Header:
-    """`position` is the header's index in the sheet's rows; it is -1 if the sheet has no header."""
+    """`position` is the header's index in the sheet's rows; it is -1 if the sheet has no header.
+
+    `joined` holds the names of a header that takes two rows, as with "Departure" over "Airport" and "Time".
+    """
 
     sheet: Sheet
     position: int
+    joined: list[str] | None = None
 
     @cached_property
     def cells(self) -> list[str]:
@@ -29,7 +34,7 @@ class Header:
 
     @cached_property
     def names(self) -> list[str]:
-        return [" ".join(text.split()) for text in self.cells]
+        return [" ".join(text.split()) for text in self.joined or self.cells]
 
     @property
     def line(self) -> int | None:
@@ -60,6 +65,13 @@ def find_header(sheet: Sheet, table: str, mapping: TableMapping) -> Header:
     top = [cells for _, cells in sheet.head[:HEADER_SEARCH_ROWS]]
     named = [named_fields(cells, table, mapping) for cells in top]
     best = max(range(len(top)), key=lambda position: len(named[position]))
+    if not named[best] >= set(REQUIRED[table]) or _filled(top[best]) < len(REQUIRED[table]):
+        for lower in (
+            each for each in (best, best + 1) if 0 < each < len(top) and not _holds_times(top[each])
+        ):
+            joined = _joined(top[lower - 1], top[lower])
+            if named_fields(joined, table, mapping) >= set(REQUIRED[table]):
+                return Header(sheet, lower, joined)
     fullest = max(map(_filled, top))
     enough = named[best] >= set(REQUIRED[table]) or len(named[best]) > 2
     if enough or (named[best] and 2 * _filled(top[best]) > fullest and not _holds_times(top[best])):
@@ -71,6 +83,15 @@ def find_header(sheet: Sheet, table: str, mapping: TableMapping) -> Header:
 def named_fields(names: Sequence[str], table: str, mapping: TableMapping) -> set[str]:
     mapped = {field for field, name in mapping.columns.items() if name[:1] != "#" and _find(names, name)}
     return mapped | candidates(table, names).keys()
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A name in the upper row spans the blank cells to its right, as a merged cell does."""
+    names, group = [], ""
+    for over, under in zip_longest(upper[: len(lower)], lower, fillvalue=""):
+        group = over.strip() or group
+        names.append(f"{group} {under}" if under and is_known(f"{group} {under}") else under or over)
+    return names
 
 
 def _find(names: Sequence[str], name: str) -> list[int]:

@@ -2,19 +2,21 @@
 
 import re
 
+from tailswap_schemas.catalog import TABLES
 from tailswap_schemas.suggest import did_you_mean
 from tailswap_service.files.findings import CellError, Columns, FileError, Findings, Place, listed, quoted
-from tailswap_service.files.formats.sheets import Sheet
+from tailswap_service.files.formats.sheets import Row, Sheet
 from tailswap_service.files.formats.text import tidy
 from tailswap_service.files.layout import evidence
 from tailswap_service.files.layout.body import read_body
 from tailswap_service.files.layout.columns import Choice, choose_columns, missing_fields, unread_positions
 from tailswap_service.files.layout.draft import draft_mapping, guess_columns
 from tailswap_service.files.layout.evidence import Known
+from tailswap_service.files.layout.fill import ABOVE, fill_blanks
 from tailswap_service.files.layout.header import Header, find_header
 from tailswap_service.files.layout.mapping import ExportMapping, TableMapping
+from tailswap_service.files.layout.reshape import extra_positions, reshape
 from tailswap_service.files.layout.table import Table
-from tailswap_service.files.values.names import BLANKS
 from tailswap_service.files.vocabulary.headings import candidates
 from tailswap_service.files.vocabulary.synonyms import SYNONYMS
 
@@ -36,7 +38,10 @@ def lay_out(
     mapping, known = export.tables[name], known or {}
     header = find_header(sheet, name, mapping)
     choice = choose_columns(header, name, mapping, known)
+    extra = extra_positions(header, name, choice.positions, known)
+    choice.positions |= extra
     missing = [each for each in missing_fields(choice, name, mapping) if not mapping.columns.get(each)]
+    missing = [each for each in missing if not (extra and each == "minutes")]
     unread = {header.label(at): header.values(at) for at in unread_positions(header, choice)}
     if name == "flights" and "tail" in missing and _has_no_tails(export, unread, known):
         missing.remove("tail")
@@ -52,12 +57,16 @@ def lay_out(
     findings.notes += choice.remarks.notes
     headers = {column: header.names[at] or header.label(at) for column, at in choice.positions.items()}
     table = Table(name, sheet.label, headers, separator=sheet.separator, unread=unread)
+    sections: list[Row] = []
     try:
-        read_body(header, table, choice.positions, findings)
+        read_body(
+            header, table, choice.positions, findings, sections if ABOVE in mapping.fill.values() else None
+        )
     except FileError as error:
         findings.problems.append(error.finding)
         return None
-    _fill(table, mapping)
+    reshape(table, extra)
+    fill_blanks(table, mapping.fill, sections, findings)
     _note_unread(header, table, findings)
     in_order = {column: table.headers[column] for column in SYNONYMS[name] if column in table.headers}
     findings.columns[name] = Columns(sheet.label, in_order)
@@ -104,18 +113,11 @@ def _refuse(
     findings.drafts.append(draft_mapping(header, name, choice, guesses, mapping))
 
 
-def _fill(table: Table, mapping: TableMapping) -> None:
-    for column, value in mapping.fill.items():
-        cells = table.cells.get(column) or [""] * len(table.lines)
-        table.cells[column] = [value if cell.strip() in BLANKS else cell for cell in cells]
-        table.headers.setdefault(column, f"--fill {column}={value}")
-
-
 def _note_unread(header: Header, table: Table, findings: Findings) -> None:
     if not table.unread:
         return
     place = Place(table.label, header.line)
-    absent = [column for column in SYNONYMS[table.name] if column not in table.headers]
+    absent = [column for column in TABLES[table.name].row.model_fields if column not in table.headers]
     hints = (quoted(text) + _nearly(table.name, text, absent) for text in table.unread)
     findings.note(place, f"columns not read: {listed(hints)}")
     if table.name == "flights" and (delay := next(filter(_SAYS_DELAY.search, table.unread), None)):

@@ -200,4 +200,4 @@ def _hint(sheet: Sheet, found: Found, export: ExportMapping) -> str:
         if len(REQUIRED[name]) - len(missing) > 1 >= len(missing):
             lack = f", once a column is mapped to {missing[0]}" if missing else ""
             return f"; --map {quoted(f'{name}={sheet.name}')} reads it as the {name} table{lack}"
-    return f"; to read it, say which table it is, as with --map {quoted(f'aircraft={sheet.name}')}"
+    return f"; to read it, say which table it is with --map {quoted(f'TABLE={sheet.name}')}"

@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from tailswap_service.files.findings import CellError, Findings, listed, quoted
-from tailswap_service.files.formats.text import tidy
+from tailswap_service.files.findings import AmbiguityError, CellError, Findings, listed, quoted
+from tailswap_service.files.formats.text import legacy_readings, tidy
 from tailswap_service.files.layout.mapping import ExportMapping
 from tailswap_service.files.layout.table import Table
 from tailswap_service.files.values.names import BLANKS, key, unaccented
@@ -30,7 +30,8 @@ _NO = {
     "falso",
 }
 _NO |= {"否", "нет"}
-_ALTERNATE = re.compile("altn|alternate|diver|airport|via", re.IGNORECASE)
+# In these columns CNX is Chiang Mai, or a wait for connecting passengers.
+_OTHER_CODES = re.compile("altn|alternate|diver|airport|via|route|delay|dly", re.IGNORECASE)
 
 
 def cancelled_rows(table: Table, export: ExportMapping, findings: Findings) -> set[int]:
@@ -76,19 +77,21 @@ def _check_statuses(table: Table, words: set[str], export: ExportMapping, findin
     if not unknown or table.name != "flights":
         return
     counts = Counter(table.cells["status"])
-    place = table.place(min(map(table.cells["status"].index, unknown)), "status")
-    try:
-        named = listed(f"{quoted(tidy(word))} ({plural(counts[word], 'row')})" for word in unknown)
-    except CellError as error:
-        findings.problem(place, error)
-        return
     # Once one word is known to mean cancelled, the others are unlikely to.
-    settled = "cancelled" in export.statuses.values() or any(map(says_cancelled, words)) or len(counts) == 1
+    settled = "cancelled" in export.statuses.values() or any(map(says_cancelled, words))
     mapped = not export.tables["flights"].says_nothing_of("status")
     doubtful = [
         word for word in unknown if mapped or key(word) in statuses.UNCLEAR_MARKS or not word.isascii()
     ]
-    if doubtful and not settled:
+    asks = doubtful and not settled and len(counts) > 1
+    shown = doubtful if asks else unknown
+    place = table.place(min(map(table.cells["status"].index, shown)), "status")
+    try:
+        named = listed(f"{quoted(tidy(word))} ({plural(counts[word], 'row')})" for word in shown)
+    except CellError as error:
+        findings.problem(place, error)
+        return
+    if asks:
         word = min(doubtful, key=counts.__getitem__).strip()
         flags = " or ".join(f"--map {quoted(f'status.{each}={word}')}" for each in ("cancelled", "flown"))
         findings.problem(place, f"cannot tell whether {named} means cancelled; say so with {flags}", "--map")
@@ -100,18 +103,20 @@ def _by_remarks(
     table: Table, marked: dict[int, tuple[str, str]], findings: Findings
 ) -> dict[int, tuple[str, str]]:
     airports = set(table.cells["origin"]) | set(table.cells["destination"])
-    # CNX is a cancellation, but in a column of airports it is Chiang Mai.
-    of_airports = {
+    of_codes = {
         header for header, values in table.unread.items() if not airports.isdisjoint(set(values) - {"CNX"})
     }
-    of_airports |= {header for header in table.unread if _ALTERNATE.search(header)}
+    of_codes |= {header for header in table.unread if _OTHER_CODES.search(header)}
     marks = {}
     for index, line in enumerate(table.lines):
         for header, text in table.remarks.get(line, ()) if index not in marked else ():
-            if header in of_airports or text in airports:
+            if text[:3] in airports or (header in of_codes and not text[3:4].isalpha()):
                 continue
             if begins_cancelled(text):
                 marks[index] = header, text
+            elif any(map(begins_cancelled, legacy_readings(text).values())):
+                cause = "the text is not UTF-8, and may say cancelled; name its code page with --encoding"
+                findings.problem(table.place(index), AmbiguityError(cause, "--encoding"))
             elif says_cancelled(text):
                 advice = f"--map {quoted(f'status={header}')} leaves such rows out"
                 place = table.place(index)._replace(column=header)

@@ -1,6 +1,7 @@
 """Validates a table's records as the schema's rows."""
 
 import re
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -33,6 +34,7 @@ def valid_rows(table: Table, model: type[BaseModel], findings: Findings) -> dict
         return dict(enumerate(_adapter(model).validate_python(table.records)))
     except ValidationError as failure:
         errors = failure.errors(include_url=False)
+    _report_short_rows(table, errors, findings)
     lost = set()
     for error in errors:
         index = int(error["loc"][0])
@@ -55,13 +57,25 @@ def valid_rows(table: Table, model: type[BaseModel], findings: Findings) -> dict
     return rows
 
 
+def _report_short_rows(table: Table, errors: list[ErrorDetails], findings: Findings) -> None:
+    """A row that lacks several values is one problem."""
+    lacking = defaultdict(list)
+    for error in errors:
+        if error["type"] == "missing" and error["loc"] not in table.reported:
+            lacking[int(error["loc"][0])].append(str(error["loc"][1]))
+    for index, columns in lacking.items():
+        if len(columns) > 1:
+            findings.problem(table.place(index), f"the row has no {', '.join(columns[:-1])} or {columns[-1]}")
+            table.reported |= {(index, column) for column in columns}
+
+
 def _as_written(error: ErrorDetails, table: Table, index: int, column: str) -> str:
     """The cause, with times as the file has them, and with the flag that gets past it."""
     message = _ISO_TIME.sub(lambda found: f"{found[1]} ({quoted(table.text(index, found[1]))})", cause(error))
     if "seconds must be 00" in message:
         return f"{quoted(table.text(index, column))}: {message}; --round-seconds rounds them"
     if error["type"] == "missing" and (table.name, column) == ("flights", "tail"):
-        return "the leg has no tail; --assign-tails builds rotations for such legs"
+        return "no tail; --fill tail=above repeats the last one, and --assign-tails builds rotations instead"
     if error["type"] == "missing":
         return f"a value is needed here for {column}"
     return message

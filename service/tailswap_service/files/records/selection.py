@@ -23,27 +23,31 @@ _PREFIX = re.compile(r"([A-Z]{2,3}|[A-Z]\d|\d[A-Z])[ -]?\d")
 
 @dataclass
 class LeftOut:
-    """The flights rows that were left out, for the other tables that refer to them."""
+    """The flights rows that were left out, for the other tables that refer to them.
+
+    Of the `tails` in those rows, `moved` flew before the first day and `foreign` fly for another carrier.
+    """
 
     legs: set[str] = field(default_factory=set)
     tails: set[str] = field(default_factory=set)
-    # Tails that flew before the first day, or for another carrier: the aircraft table cannot place them.
     moved: set[str] = field(default_factory=set)
+    foreign: set[str] = field(default_factory=set)
     rows: int = 0
 
-    def drop(self, table: Table, indices: Iterable[int], moved: bool = False) -> None:
+    def drop(self, table: Table, indices: Iterable[int]) -> set[str]:
+        """Leaves the rows out, and returns their tails."""
         dropped = set(indices)
-        legs, tails = (
-            {name(text.strip()) for text in {table.cells[column][index] for index in dropped}}
-            if column in table.cells
-            else set()
-            for column in ("leg", "tail")
-        )
-        self.legs |= legs
+        tails = _names(table, "tail", dropped)
+        self.legs |= _names(table, "leg", dropped)
         self.tails |= tails
-        self.moved |= tails if moved else set()
         self.rows += len(dropped)
         table.drop(dropped)
+        return tails
+
+
+def _names(table: Table, column: str, indices: Iterable[int]) -> set[str]:
+    cells = table.cells.get(column)
+    return {name(text.strip()) for text in {cells[index] for index in indices}} if cells else set()
 
 
 def join_date_parts(table: Table) -> None:
@@ -121,7 +125,7 @@ def _select_carriers(flights: Table, chosen: tuple[str, ...], left_out: LeftOut,
     ]
     if others:
         findings.note(flights.place(), f"left out {plural(len(others), 'row')} of other carriers")
-        left_out.drop(flights, others, moved=True)
+        left_out.foreign = left_out.drop(flights, others) - _names(flights, "tail", range(len(flights.lines)))
 
 
 def _prefixes(numbers: list[str]) -> list[str]:
@@ -153,7 +157,7 @@ def _select_days(flights: Table, options: ReadOptions, left_out: LeftOut, findin
     elif outside:
         findings.note(flights.place(), f"left out {plural(outside, 'row')} of other days")
         days = [day for index, day in enumerate(days) if index not in early]
-        left_out.drop(flights, early, moved=True)
+        left_out.moved = left_out.drop(flights, early)
         left_out.drop(flights, (index for index, day in enumerate(days) if day and day > last))
 
 

@@ -81,6 +81,14 @@ class _Reader:
         spelling = self._calendar.spelling(row[column])
         source = next((key for key in TIME_COLUMNS[column].dates if key in row), None)
         zone = self._zones[column] or self._zones.get(source if source in DATE_COLUMNS else "")
+        if (
+            spelling.day
+            and spelling.clock is None
+            and (self._table.name == "tail_bans" or column == "counted_from")
+        ):
+            # A period given in whole days includes its last.
+            clock = "24:00" if column == "end" else "00:00"
+            return self._calendar.moment(clock, airport, self._calendar.day(row[column]), zone)
         if spelling.day or source is None:
             return self._calendar.moment(row[column], airport, None, zone)
         self.blamed = source

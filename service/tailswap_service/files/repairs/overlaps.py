@@ -31,6 +31,10 @@ class _Duty:
         return self.table.name == "flights"
 
     @property
+    def stays(self) -> bool:
+        return not self.is_leg and self.origin == self.destination
+
+    @property
     def record(self) -> dict[str, Any]:
         return self.table.records[self.index]
 
@@ -46,22 +50,29 @@ def mend_overlaps(tables: dict[str, Table], remedy: str, left_out: LeftOut, find
     dropped = []
     for tail, line in _lines(tables).items():
         turn = timedelta(minutes=turns.get(fleet_of.get(tail), 0))
-        last = line[0]
+        # `last` is what keeps the tail longest so far. `arrival` is what brought it to where it is.
+        last = arrival = line[0]
         for duty in line[1:]:
-            ready = _ready(last, duty, turn)
-            if ready is None:
-                pass
-            elif not duty.is_leg:
-                _shorten(duty, last, findings)
-            elif remedy == "drop" or _repeats(last, duty):
+            shares_stand = duty.stays and last.stays and duty.origin == last.origin
+            before = arrival if shares_stand else last
+            ready = (
+                None
+                if shares_stand and before.stays and before.origin == duty.origin
+                else _ready(before, duty, turn)
+            )
+            if ready and not duty.is_leg:
+                _start_later(duty, ready, before, findings)
+            elif ready and (remedy == "drop" or _repeats(last, duty)):
                 dropped.append(duty.index)
                 cause = "repeats" if _repeats(last, duty) else f"needs {tail} during"
                 message = f"left out {duty}, which {cause} {last}"
                 findings.note(duty.table.place(duty.index, "departure"), message, "dropped")
                 continue
-            else:
+            elif ready:
                 _delay(duty, ready, last, findings)
-            if duty.is_leg or duty.end > last.end + last.delay:
+            if not shares_stand:
+                arrival = last if duty.stays else duty
+            if duty.end + duty.delay > last.end + last.delay:
                 last = duty
     left_out.drop(tables["flights"], dropped)
 
@@ -74,15 +85,17 @@ def _lines(tables: dict[str, Table]) -> dict[str, list[_Duty]]:
                 start, end, origin = (record[column] for column in columns[:3])
                 destination = record.get("destination") or record.get("end_airport") or origin
                 lines[record["tail"]].append(_Duty(tables[name], index, start, end, origin, destination))
-    return {tail: sorted(line, key=lambda duty: (duty.start, duty.end)) for tail, line in lines.items()}
+    return {
+        tail: sorted(line, key=lambda duty: (duty.start, duty.is_leg, duty.end))
+        for tail, line in lines.items()
+    }
 
 
 def _ready(last: _Duty, duty: _Duty, turn: timedelta) -> datetime | None:
     """When the tail is ready for `duty`, if that is later than published."""
     ground, free = duty.start - last.end, last.end + last.delay
-    if not duty.is_leg:
-        return free if last.is_leg and duty.start < free else None
     moves = duty.origin != last.destination
+    turn = turn if duty.is_leg else timedelta()
     if ground < timedelta() or (moves and not ground):
         # --bridge needs some time in which to move the tail.
         ground = max(turn if last.is_leg else timedelta(), timedelta(minutes=moves))
@@ -110,10 +123,14 @@ def _delay(duty: _Duty, ready: datetime, last: _Duty, findings: Findings) -> Non
     findings.note(table.place(duty.index, "departure"), message, "delayed")
 
 
-def _shorten(check: _Duty, leg: _Duty, findings: Findings) -> None:
-    """A check that would be over by then is left as it is, and reported."""
-    landed = (leg.end + leg.delay).astimezone(check.start.tzinfo)
-    if landed < check.end:
-        check.record["start"] = landed
-        message = f"{check} now starts at {landed:%Y-%m-%d %H:%M}, when {leg} lands"
-        findings.note(check.table.place(check.index, "start"), message, "shortened")
+def _start_later(check: _Duty, ready: datetime, last: _Duty, findings: Findings) -> None:
+    """The check keeps its end. If it would be over by then, it keeps its length instead."""
+    record = check.record
+    record["start"] = ready.astimezone(check.start.tzinfo)
+    if ready >= check.end:
+        check.delay = ready - check.start
+        record["end"] += check.delay
+    times = f"{record['start']:%Y-%m-%d %H:%M} to {record['end']:%Y-%m-%d %H:%M}"
+    findings.note(
+        check.table.place(check.index, "start"), f"moved {check} to {times}, to follow {last}", "moved"
+    )

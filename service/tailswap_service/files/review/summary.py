@@ -27,7 +27,9 @@ class Summary:
         first, last = self._days()
         tails = Counter(row.fleet for row in schedule.aircraft)
         fleets = (
-            f"{row.fleet} ({plural(tails[row.fleet], 'tail')}, {row.seats} seats)" for row in schedule.fleets
+            f"{row.fleet} ({plural(tails[row.fleet], 'tail')}, {row.seats} seats)"
+            for row in schedule.fleets
+            if tails[row.fleet]
         )
         airports = {code for leg in schedule.flights for code in (leg.origin, leg.destination)}
         others = [f"{name} {rows:,}" for name, rows in self._rows().items()][3:]

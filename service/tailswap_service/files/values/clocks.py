@@ -20,6 +20,9 @@ def plain_clocks(texts: Collection[str]) -> dict[str, str]:
     # Among 7.35 and 8.5, 9.0 is not 00:09.
     if not any(re.fullmatch(r"\d\d?\.\d*[1-9]\d*", text) for text in texts):
         plain |= {text: str(round(float(text))) for text in texts if _WHOLE_FLOAT.fullmatch(text)}
+    # Among days with a fraction, such as 46460.25, a whole one is midnight.
+    if any(re.fullmatch(r"\d{5}[.,]\d+", text) for text in texts):
+        plain |= {text: f"{text}.0" for text in texts if re.fullmatch(r"\d{5}", text)}
     # A spreadsheet turns 0045 into 45. Among times such as 2330, that is 00:45.
     figures = {text: each for text in texts if (each := plain.get(text, text)).isdigit()}
     if any(len(each) in (3, 4) for each in figures.values()):

@@ -77,6 +77,7 @@ _REWRITES = tuple(
         (r"(\d+)[时時点](\d\d)分?", r"\1:\2"),
         (r"(?<=\d\d) ?(?:uhr|hrs?|h)$", ""),
         (r" de ", " "),
+        (r"\((utc|gmt|z|lt|local)\)$", r"\1"),
     )
 )
 _LONGEST_SCHEDULE = timedelta(days=400)

@@ -11,7 +11,7 @@ from tailswap_service.files.findings import AmbiguityError, CellError, quoted
 from tailswap_service.files.options import ReadOptions
 from tailswap_service.files.values.dates import Spelling, settle_date, shown_orders, spell
 
-_CLEAN = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::00)?(?:Z|[-+]\d\d:[0-5]\d)")
+_CLEAN = re.compile(r"2\d{3}-\d\d-\d\d[T ]\d\d:\d\d(?::00)?(?:Z|[-+]\d\d:[0-5]\d)")
 
 
 class Calendar:
@@ -53,10 +53,10 @@ class Calendar:
         if spelling.day:
             day = self.day(text)
         if day is None:
-            raise CellError(
-                f"{quoted(text)} has no date; write it before the time, in a column named date, "
-                "or give one date for all rows with --fill date=2027-03-01"
+            advice = (
+                "--fill date=2027-03-01 gives one to all such rows, and --fill date=above repeats the last"
             )
+            raise CellError(f"{quoted(text)} has no date, and no column named date gives one; {advice}")
         if not 1971 <= day.year < 2200:
             raise CellError(f"the year {day.year} is not between 1971 and 2199")
         wall = datetime.combine(day, time()) + self._clock(spelling.clock)
@@ -69,7 +69,7 @@ class Calendar:
         return rounded if self._round or abs(rounded - clock) < timedelta(seconds=1) else clock
 
     def _zone(self, text: str, zone: timezone | str | None, airport: str | None) -> tzinfo:
-        if zone is None:
+        if not zone:
             flags = "--times utc, --times local (each airport's own) or a zone such as --times Asia/Taipei"
             raise AmbiguityError(
                 f"{quoted(text)} has no offset; say which time it is with {flags}", "--times"

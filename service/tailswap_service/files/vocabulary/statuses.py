@@ -16,7 +16,8 @@ _CANCELLED = (
     "cxld, cxd, xld, deleted, not operated, not operating, no op, noop, "
     "annulliert, gestrichen, storniert, ausgefallen, entfallt, annule, annulee, supprime, cancelado, "
     "cancelada, anulado, cancellato, annullato, geannuleerd, installd, kansellert, innstilt, aflyst, "
-    "peruttu, odwolany, odwołany, zruseno, zrusen, anulat, torolve, iptal, dibatalkan, batal, huy, "
+    "peruttu, odwolany, odwołany, zruseno, zrusen, anulat, torolve, iptal, dibatalkan, batal, "
+    "huy chuyen, đa huy, "
     "отменен, отмена, скасовано, ακυρωθηκε, 取消, 已取消, 航班取消, 欠航, 결항, 취소, ยกเลิก, ملغاة"
 )
 CANCELLED_WORDS = tuple(unaccented(word) for word in _CANCELLED.split(", "))
@@ -43,6 +44,8 @@ def _any_of(words: str) -> str:
 
 
 _SAYS_CANCELLED = re.compile(_any_of(", ".join(CANCELLED_WORDS)) + "|取消|欠航")
+_A_REASON_OR_NOTHING = r"(?:$|\s*[^\w\s]| (?:due|by|because|for|on|wx|tech|wegen|por)\b)"
+_IS_CANCELLED = re.compile(f"(?:flight |flt |leg )?(?:{'|'.join(CANCELLED_WORDS)}){_A_REASON_OR_NOTHING}")
 _DENIES = re.compile(r"\b(?:not|non|no|un|nicht)[ -]+(?:canc|cnl|cnx|cxl|annul)|未取消")
 _SAYS_GROUND = re.compile(f"{_any_of(_GROUND)}|{_GROUND_UNSPACED}")
 _SAYS_FLOWN = re.compile(_any_of(_FLOWN))
@@ -59,8 +62,8 @@ def says_cancelled(text: str) -> bool:
 
 
 def begins_cancelled(text: str) -> bool:
-    """Whether the text is about its own row, as "Cancelled (weather)" and "Flight cancelled" are."""
-    return bool(_SAYS_CANCELLED.match(re.sub(r"^(?:flight|flt|leg) ", "", _plain(text))))
+    """Whether the text is about its own row, as "Cancelled (weather)" is and "Cancelled pax: 3" is not."""
+    return bool(_IS_CANCELLED.match(_plain(text)))
 
 
 def says_ground(text: str) -> bool:

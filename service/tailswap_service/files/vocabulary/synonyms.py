@@ -87,8 +87,10 @@ SYNONYMS = {
         "flight id, flt id, ?callsign",
         **_ROUTE,
         "departure": "std, departure time, dep time, sobt, departs, dep, "
-        + _joined("departure, dep, depart", _TIME),
-        "arrival": f"sta, arrival time, arr time, sibt, arrives, arr, {_joined('arrival, arr', _TIME)}",
+        + _joined("departure, dep, depart", _TIME)
+        + ", ?start, ?start time",
+        "arrival": f"sta, arrival time, arr time, sibt, arrives, arr, {_joined('arrival, arr', _TIME)}, "
+        "?end, ?end time",
         "tail": f"{_TAIL}, aircraft, ac, ?acft, ?plane, ?ship",
         "passengers": "pax, booked, bookings, booked passengers, booked pax, passenger count, total pax, "
         "pax total, total passengers, pax count, pax booked, number of passengers",
@@ -105,7 +107,8 @@ SYNONYMS = {
         "day": "day of month, dd, dom, flight day, dep day, ?date",
         "carrier": "op unique carrier, reporting airline, operating airline, operating carrier, op carrier, "
         "unique carrier, carrier code, airline code, iata code reporting airline, airline, operator",
-        "status": "flight status, leg status, flt status, op status, ops status, leg state, status code",
+        "status": "flight status, leg status, flt status, op status, ops status, leg state, status code, "
+        "state",
         "cancelled": f"is cancelled, is canceled, cancelled flag, cancel flag, {', '.join(CANCELLED_WORDS)}, "
         "cancellation code, cancellation reason, cancel code",
         "load_factor": "lf, plf, seat factor",

@@ -1,4 +1,4 @@
-"""Other shapes of the smaller tables: checks without ids, block times by type, bans on a whole airport."""
+"""Smaller completions: ids for checks and legs, block times by type, bans on a whole airport."""
 
 import re
 from collections import defaultdict
@@ -6,6 +6,7 @@ from collections import defaultdict
 from tailswap_schemas.tables import derived_check_id
 from tailswap_service.files.findings import Findings
 from tailswap_service.files.layout.table import Table
+from tailswap_service.files.records.rows import leg_id
 from tailswap_service.text import plural
 
 
@@ -17,6 +18,17 @@ def name_checks(checks: Table, findings: Findings) -> None:
         if "tail" in record and "start" in record:
             record["check"] = derived_check_id(record["tail"], record["start"])
         checks.reported.add((index, "check"))
+
+
+def name_twin_legs(flights: Table, findings: Findings) -> None:
+    """A derived id has no destination in it, so two legs under one number may need theirs to differ."""
+    first_to: dict[str, str] = {}
+    for index, record in enumerate(flights.records):
+        leg, to = None if "leg" in record else leg_id(record), record.get("destination")
+        if leg and to and first_to.setdefault(leg, to) != to:
+            record["leg"] = f"{leg}-{to}"
+            message = f"another leg has this number, origin and time, so this one's id is {record['leg']}"
+            findings.note(flights.place(index, "flight"), message, "twin")
 
 
 def merge_block_times(block_times: Table, fleets: set[str], findings: Findings) -> None:
