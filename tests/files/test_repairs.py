@@ -123,7 +123,8 @@ def test_any_tangle_of_legs_and_blocks_can_be_mended(tmp_path_factory, remedy, r
 
 
 def test_two_legs_under_one_number_get_two_ids_unless_they_are_the_same_flight(tmp_path):
-    text = "flight,tail,from,to,std,sta\n9,A,HAN,DAD,2035-01-01 01:00,02:00\n9,B,HAN,SGN,2035-01-01 01:00,03:00\n"
+    text = "flight,tail,from,to,std,sta\n9,A,HAN,DAD,2035-01-01 01:00,02:00\n"
+    text += "9,B,HAN,SGN,2035-01-01 01:00,03:00\n"
     ids = [row.leg_id for row in read(export(tmp_path, text), times="utc").flights]
     assert ids == ["9-HAN-20350101T0100", "9-HAN-20350101T0100-SGN"]
     assert "listed more than once" in refusal(export(tmp_path, text.replace("SGN", "DAD")), times="utc")

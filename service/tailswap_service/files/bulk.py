@@ -1,4 +1,4 @@
-"""For code that builds tens of thousands of rows and no cycles."""
+"""Pauses the garbage collector while tens of thousands of rows are built."""
 
 import gc
 from collections.abc import Iterator

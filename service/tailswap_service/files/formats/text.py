@@ -69,7 +69,8 @@ def wide_encoding(content: bytes) -> str | None:
 def _from_code_page(content: bytes, encoding: str) -> str:
     if len(bytes(range(128, 256)).decode(encoding, "replace")) < 128:
         return content.decode(encoding, "surrogateescape")
-    # Rows pasted into a UTF-8 file leave it mixed; one-byte text is next to never valid UTF-8.
+    # A file may mix UTF-8 with pasted rows in a one-byte code page, so each line is judged alone.
+    # Such a line is almost never valid UTF-8 by accident.
     lines = ((line, line.decode("utf-8", "surrogateescape")) for line in content.splitlines(keepends=True))
     return "".join(
         line.decode(encoding, "surrogateescape") if _UNDECODED.search(text) else text for line, text in lines

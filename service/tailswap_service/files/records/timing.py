@@ -72,6 +72,7 @@ class _Reader:
             "arrival_days" in row or _has_day_mark(row.get("arrival", "")) for row in texts
         )
         self.overnight: list[int] = []
+        # The column that a CellError from `moment` is about: the time's own, or the date beside it.
         self.blamed = ""
 
     def moment(self, index: int, column: str) -> datetime:

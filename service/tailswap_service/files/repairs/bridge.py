@@ -16,7 +16,7 @@ class Bridged(NamedTuple):
 
 
 def bridge(schedule: Schedule, gaps: list[Gap]) -> Bridged:
-    """The schedule with rows added after its own, and what was done about each gap.
+    """The schedule with the new rows at the end of its tables, and a sentence on each gap.
 
     An empty positioning leg is added where one fits. Where none does, the tail is held out of use over
     the gap, since an impossibly quick leg would be offered to other tails and would skew block times.

@@ -58,6 +58,7 @@ class Trace:
         return text
 
     def _is_echo(self, problem: TableProblem) -> bool:
+        """For example, a rotation seems to break where one of its legs had an unreadable time."""
         if problem.table not in self._tables:
             return True
         table, column = self._tables[problem.table], problem.column or ""

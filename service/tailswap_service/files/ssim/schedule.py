@@ -33,7 +33,7 @@ class Extract:
 
 
 def import_ssim(path: Path, extract: Extract) -> tuple[Schedule, list[str]]:
-    """The schedule, and what a planner must know about how it was made."""
+    """The schedule, and a sentence on each thing that had to be assumed."""
     if not 0 <= (extract.last - extract.first).days < MAX_DAYS:
         raise UserError(f"--to must be on or after --from, and within {MAX_DAYS} days of it")
     if not 1972 <= extract.first.year <= extract.last.year < 2199:

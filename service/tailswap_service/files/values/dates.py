@@ -84,7 +84,11 @@ _LONGEST_SCHEDULE = timedelta(days=400)
 
 
 class Spelling(NamedTuple):
-    """A cell taken apart. `day` holds its date under each order that can explain it, or "any"."""
+    """The parts of a date or time as it was written.
+
+    `day` has the date for each order that fits: 01/02/2027 has one for "dmy" and one for "mdy". A date with
+    only one reading, such as 2027-02-01, is under "any".
+    """
 
     day: dict[str, date]
     clock: timedelta | None = None
@@ -185,7 +189,7 @@ def shown_orders(spellings: Iterable[Spelling]) -> list[str]:
     orders = [order for order in ("dotted", "dmy", "mdy", "ymd") if all(order in day for day in days)]
     if not days:
         return []
-    # Taking a two-digit year for the day scatters one week over seven years.
+    # 27/03/01 to 27/03/07 is a week if the year comes first, and six years if the day does.
     spans = {order: max(day[order] for day in days) - min(day[order] for day in days) for order in orders}
     likely = [order for order in orders if spans[order] < _LONGEST_SCHEDULE] or orders
     return ["dmy"] if "dotted" in likely else [order for order in likely if order != "dotted"]

@@ -15,7 +15,7 @@ _CLEAN = re.compile(r"2\d{3}-\d\d-\d\d[T ]\d\d:\d\d(?::00)?(?:Z|[-+]\d\d:[0-5]\d
 
 
 class Calendar:
-    """Reads one file's times. `texts` are all of them, as one date may show the order of the rest."""
+    """Reads the times of one file. It needs all their `texts`: one 13/02/2027 shows that days come first."""
 
     def __init__(self, texts: Iterable[str], options: ReadOptions, zones: Mapping[str, str]) -> None:
         self._times, self._zones, self._round = options.times, zones, options.round_seconds
@@ -44,7 +44,7 @@ class Calendar:
     def moment(
         self, text: str, airport: str | None, day: date | None = None, zone: str | None = None
     ) -> datetime:
-        """`day` serves a bare clock time, and `zone` is what the column's name declares."""
+        """`day` is used if the text has no date. `zone` is what the column's name declares, if anything."""
         if text in self.clean:
             return self.clean[text]
         spelling = self.spelling(text)

@@ -29,7 +29,7 @@ class Number(str):
 
 
 def _readings(text: str) -> dict[str, float]:
-    """The value under each decimal mark that can explain the text."""
+    """The value for each decimal mark that fits: "1.234" is 1.234 with a point, and 1234 with a comma."""
     return {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(mark, "."))
         for mark, form in _FORMS.items()
