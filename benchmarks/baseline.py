@@ -13,10 +13,10 @@ import highspy
 import numpy as np
 
 from tailswap_solver.airline import Fleet, Flight
-from tailswap_solver.domain.costs import cancellation_cost, trip_cost
-from tailswap_solver.domain.window import ferry_minutes, window_of
+from tailswap_solver.domain.costs import leg_cancellation_cost, trip_cost
 from tailswap_solver.plan import NEVER, Leg, Line, Trip
 from tailswap_solver.problem import Problem
+from tailswap_solver.search.window import window_of
 
 CHECKED = "the checked tail"
 GRID_MINUTES = 12 * 60
@@ -33,8 +33,9 @@ class Baseline:
         self.supply: dict[Node, int] = defaultdict(int)
         self.arcs: list[tuple[Node | None, Node | None, float, list[str]]] = []
         for flight in self._place_aircraft():
-            for index, leg in enumerate(flight.legs):
-                self.arcs.append((None, None, sum(cancellation_cost(self.policy, flight, index)), [leg.id]))
+            for leg in flight.legs:
+                cost = sum(leg_cancellation_cost(self.airline, self.policy, leg.id))
+                self.arcs.append((None, None, cost, [leg.id]))
             for fleet in self.airline.fleets.values():
                 for legs in self._options(flight, fleet):
                     self._fly(legs, fleet)
@@ -102,8 +103,8 @@ class Baseline:
         airports = self.airline.geography.airports
 
         def ferry(origin: str, destination: str, departure: int) -> tuple[Leg, float] | None:
-            minutes = ferry_minutes(self.airline, fleet, origin, destination)
-            if minutes is None:
+            minutes = self.airline.geography.minutes(origin, destination)
+            if minutes == NEVER or minutes > fleet.range or fleet.barred & {origin, destination}:
                 return None
             leg = Leg("", "ferry", "", origin, destination, departure, departure + minutes)
             return leg, self.policy.ferry_cost + fleet.hourly * minutes / 60

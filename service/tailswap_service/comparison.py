@@ -7,10 +7,10 @@ from time import perf_counter
 from tailswap_schemas.policy import Method, Policy
 from tailswap_schemas.revision import Proposal
 from tailswap_solver.domain.costs import planned_profit
-from tailswap_solver.domain.window import window_of
 from tailswap_solver.methods.paper.models import models
 from tailswap_solver.problem import NoPlanError, Problem
 from tailswap_solver.revise import gap_between, revise
+from tailswap_solver.search.window import window_of
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from tailswap_schemas.fields import to_minute
 from tailswap_schemas.tables import FleetRow, FlightRow, Schedule
@@ -15,6 +15,7 @@ from tailswap_solver.plan import NEVER, Check, Leg, Line, Plan, Span, Trip
 
 __all__ = ["Airline", "Fleet", "Flight", "Party", "board"]
 
+T = TypeVar("T")
 _departure = attrgetter("departure")
 
 
@@ -91,12 +92,19 @@ class Airline:
         self.flight_of: Mapping[str, Flight] = {leg.id: flight for flight in flights for leg in flight.legs}
         self.next_leg = {a.id: b.id for flight in flights for a, b in pairwise(flight.legs)}
         self.geography = Geography(schedule)
+        self._derived: dict[Callable[[Airline], Any], Any] = {}
         self._published_trips = {tail: self._group(tail, line) for tail, line in self.published.items()}
 
     def flights_in(self, span: Span) -> list[Flight]:
         """Those published to first depart in the span, both ends included."""
         first = bisect_left(self.flights, span.start, key=_departure)
         return self.flights[first : bisect_right(self.flights, span.end, key=_departure)]
+
+    def derived(self, build: Callable[["Airline"], T]) -> T:
+        """`build(self)`, worked out once. It is for indexes of the tables that only some problems need."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        return cast(T, self._derived[build])
 
     def trips(self, tail: str, line: Line) -> tuple[Trip, ...]:
         """The line, with the legs of a flight that it flies back to back taken as one."""
@@ -122,15 +130,16 @@ class Airline:
         return fleet.turn
 
 
-def board(parties: Iterable[Party], seats: int) -> tuple[Party, ...]:
-    """The parties, each cut to the seats that those before it leave."""
+def board(parties: Iterable[Party], seats: int, least: Callable[[int, int], int] = min) -> tuple[Party, ...]:
+    """The parties, each cut to the seats that those before it leave. For arrays, pass `numpy.minimum`."""
     taken: dict[int, int] = defaultdict(int)
     seated = []
     for first, last, size in parties:
         ride = range(first, last + 1)
-        size = min(size, seats - max(taken[leg] for leg in ride))
         for leg in ride:
-            taken[leg] += size
+            size = least(size, seats - taken[leg])
+        for leg in ride:
+            taken[leg] = taken[leg] + size
         seated.append(Party(first, last, size))
     return tuple(seated)
 

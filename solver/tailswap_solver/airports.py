@@ -17,7 +17,6 @@ from tailswap_solver.plan import NEVER, Span
 TAXI_MINUTES = 30
 KM_PER_MINUTE = 13
 EARTH_RADIUS_KM = 6371
-CURFEW_SEARCH_MINUTES = 2 * 24 * 60
 
 
 def estimated_minutes(origin: str, destination: str) -> int | None:
@@ -94,21 +93,6 @@ class Geography:
 
     def is_open(self, airport: str, minute: int) -> bool:
         return not self.closures(airport, Span(minute, minute))
-
-    def clear_departure(self, origin: str, destination: str, wanted: int, *, later: bool) -> int | None:
-        """The nearest time, later or else earlier, at which an added leg meets neither curfew."""
-        minutes, departure = self.minutes(origin, destination), wanted
-        while abs(departure - wanted) <= CURFEW_SEARCH_MINUTES:
-            ends = ((origin, departure), (destination, departure + minutes))
-            steps = [
-                shut.end - moment if later else shut.start - 1 - moment
-                for airport, moment in ends
-                for shut in self.closures(airport, Span(moment, moment))
-            ]
-            if not steps:
-                return departure
-            departure += steps[0]
-        return None
 
 
 def _scheduled_minutes(schedule: Schedule) -> dict[tuple[str, str], int]:

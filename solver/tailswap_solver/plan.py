@@ -102,6 +102,15 @@ class Check:
         """When the tail must have landed."""
         return self.start if self.latest_start is None else self.latest_start
 
+    def earliest_start(self, now: int) -> int:
+        """A movable check does not begin in the past while it still has a choice."""
+        return min(max(self.start, now), self.deadline)
+
+    def counted(self, line: Line) -> Line:
+        """The legs of the tail's line that count against this check's limits."""
+        since = -NEVER if self.counted_from is None else self.counted_from
+        return tuple(leg for leg in line if since <= leg.departure < self.start)
+
     def covers(self, other: "Check") -> bool:
         """Whether this one, wherever it is placed, takes in all of the other."""
         places = ((check.tail, check.airport, check.release_airport) for check in (self, other))

@@ -9,7 +9,7 @@ from tailswap_solver.airline import Airline
 from tailswap_solver.plan import Check, Plan, Span
 from tailswap_solver.work import WorkBudget
 
-__all__ = ["NoPlanError", "OutOfWorkError", "Problem", "TooLargeError"]
+__all__ = ["NoPlanError", "OutOfWorkError", "Problem", "TooLargeError", "UnsupportedRuleError"]
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,18 @@ class Problem:
         """The legs under one kind of restriction."""
         return {rule.leg for rule in self.restrictions if rule.kind == kind and rule.leg}
 
+    def gets_there_as_scheduled(self, check: Check) -> bool:
+        """Whether the check's tail starts at its airport, or some published leg or absence leads there."""
+        absences = (other for other in (*self.standing, *self.checks) if other.tail == check.tail)
+        return check.airport in (
+            self.airline.home[check.tail],
+            *(other.end_airport for other in absences),
+        ) or any(leg.destination == check.airport for leg in self.airline.legs.values())
+
+    @property
+    def locked_tails(self) -> set[str]:
+        return {rule.tail for rule in self.restrictions if rule.kind == "lock_tail" and rule.tail}
+
     @property
     def closed_pairs(self) -> set[tuple[str | None, str | None]]:
         return {(rule.origin, rule.destination) for rule in self.restrictions if rule.kind == "no_ferry"}
@@ -62,6 +74,10 @@ class NoPlanError(Exception):
 
 class OutOfWorkError(NoPlanError):
     """The budget ran out before any plan was found. A plan may still exist."""
+
+
+class UnsupportedRuleError(NoPlanError):
+    """The policy's method cannot keep a rule that this problem needs. The message names the rule."""
 
 
 class TooLargeError(NoPlanError):

@@ -2,53 +2,108 @@
 
 from dataclasses import asdict
 
-from tailswap_schemas.fields import from_minute
+from tailswap_schemas.fields import from_minute, minute_text
 from tailswap_schemas.revision import Option, Proposal, Search, Window
 from tailswap_solver.domain.costs import planned_profit
-from tailswap_solver.domain.describe import describe
-from tailswap_solver.domain.window import window_of
-from tailswap_solver.methods.result import Effort
+from tailswap_solver.domain.plan_index import changed_tails
 from tailswap_solver.plan import Span
 from tailswap_solver.problem import NoPlanError, Problem
-from tailswap_solver.rules.validate import revision_faults
-from tailswap_solver.search.alternatives import ranked
-from tailswap_solver.search.diagnose import explain, hopeless
-from tailswap_solver.search.layers import OnStage
-from tailswap_solver.search.shortcuts import shortcut
-from tailswap_solver.search.solve import search, unheeded
+from tailswap_solver.search.alternatives import runners_up
+from tailswap_solver.search.best_plan import best_plan
+from tailswap_solver.search.bounds import bound_without_a_search
+from tailswap_solver.search.describe import describe
+from tailswap_solver.search.diagnose import explain
+from tailswap_solver.search.job import OnStage, ignore_stage
+from tailswap_solver.search.obstacles import plain_obstacles
+from tailswap_solver.search.shortcuts import Shortcut, shortcut
+from tailswap_solver.search.solve import Solution
+from tailswap_solver.work import WorkBudget
 
-__all__ = ["gap_between", "revise"]
+__all__ = ["OnStage", "gap_between", "revise"]
+
+# Of the work, where runners-up are asked for too.
+BEST_PLAN_SHARE = 0.6
 
 
 def revise(problem: Problem, on_stage: OnStage | None = None) -> Proposal:
-    """The cheapest valid revision. `on_stage` is told as each stage ends, so that a caller can time them."""
-    on_stage = on_stage or unheeded
+    """The cheapest valid revision that the work allowed finds.
+
+    `on_stage` is called as each stage ends, so that a caller can time the stages or show progress.
+    Raises `NoPlanError` with the reason, or its subclass `OutOfWorkError` if a plan may exist after all.
+    """
+    on_stage = on_stage or ignore_stage
+    budget = (problem.budget or WorkBudget(problem.policy.effort)).part(1)
     if found := shortcut(problem):
-        return _proposal(problem, found.window, [describe(problem, found.plan, found.placed, None)], Effort())
-    window = window_of(problem)
+        return _without_a_search(problem, found)
     on_stage("window")
-    best = None if hopeless(problem) else search(problem, window, on_stage)
-    if best is None:
-        raise NoPlanError(explain(problem))
-    if faults := revision_faults(problem, best.plan, window, best.placed):
-        raise NoPlanError(f"the best plan found is not valid, so none is published: {'; '.join(faults[:5])}")
+    share = BEST_PLAN_SHARE if problem.policy.alternatives > 1 else 1
+    solution = None if any(plain_obstacles(problem)) else best_plan(problem, budget.part(share), on_stage)
+    if solution is None:
+        raise NoPlanError(explain(problem, budget, on_stage))
+    best, window = solution.best, solution.job.window
     on_stage("validate")
-    proposal = _proposal(problem, window, ranked(problem, window, best), best.effort)
+    options = runners_up(
+        solution, describe(problem, best.plan.lines, best.revised.placed, solution.bound), budget
+    )
+    search = Search(
+        method=problem.policy.method,
+        bound_covers=_what_the_bound_covers(solution),
+        margin_hours=solution.job.margin_hours,
+        work=round(budget.spent, 4),
+        out_of_work=solution.unfinished,
+        **asdict(solution.statistics),
+    )
     on_stage("describe")
-    return proposal
+    return _proposal(problem, window, options, search)
 
 
 def gap_between(cost: float, bound: float) -> float:
     return round((cost - bound) / max(abs(cost), abs(bound), 1), 6)
 
 
-def _proposal(problem: Problem, window: Span, options: list[Option], effort: Effort) -> Proposal:
+def _without_a_search(problem: Problem, found: Shortcut) -> Proposal:
+    # The published schedule is the cheapest of all, unless savings count.
+    is_least = not problem.policy.count_savings and not changed_tails(problem.airline.published, found.plan)
+    option = describe(problem, found.plan, found.placed, None)
+    covers = "all plans" if is_least else "all plans that keep what earlier revisions agreed"
+    if problem.policy.count_savings:
+        bound = min(bound_without_a_search(problem, found.window), option.cost.total)
+        option = describe(problem, found.plan, found.placed, bound)
+        covers = (
+            "all plans in this window; no savings were sought, because the checks are met without a search"
+        )
+    search = Search(
+        method=problem.policy.method, bound_covers=covers, margin_hours=problem.policy.margin_hours
+    )
+    return _proposal(problem, found.window, [option], search)
+
+
+def _what_the_bound_covers(solution: Solution) -> str:
+    problem, (start, end) = solution.job.problem, solution.focus
+    covers = "all plans in this window with the policy's options"
+    fleets = problem.airline.fleet_of
+    others = {
+        fleet.name for tail, fleet in fleets.items() if tail not in {*solution.tails, *problem.locked_tails}
+    }
+    if others:
+        covers += (
+            f" that leave the {', '.join(sorted(others))} as they are"
+            if len(others) < 4
+            else " that leave other swap groups as they are"
+        )
+    if solution.start:
+        covers += f", and that keep the waiting proposal outside {minute_text(start)} to {minute_text(end)}"
+    return covers
+
+
+def _proposal(problem: Problem, window: Span, options: list[Option], search: Search) -> Proposal:
     cost = options[0].cost
-    gap = gap_between(cost.total, cost.lower_bound)
     profit = round(sum(planned_profit(problem.airline, window).values()), 2)
     return Proposal(
         **dict(options[0]),
         window=Window(start=from_minute(window.start), end=from_minute(window.end)),
-        search=Search(method=problem.policy.method, gap=gap, window_profit=profit, **asdict(effort)),
+        search=search.model_copy(
+            update={"gap": gap_between(cost.total, cost.lower_bound), "window_profit": profit}
+        ),
         alternatives=tuple(options[1:]),
     )

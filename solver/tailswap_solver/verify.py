@@ -2,12 +2,12 @@
 
 from tailswap_schemas.fields import minute_text, to_minute
 from tailswap_schemas.revision import Option, Proposal
-from tailswap_solver.domain.describe import describe
-from tailswap_solver.domain.window import window_of
 from tailswap_solver.plan import Check, Span, apply_rotations
 from tailswap_solver.problem import Problem
 from tailswap_solver.rules.validate import revision_faults
+from tailswap_solver.search.describe import describe
 from tailswap_solver.search.shortcuts import shortcut
+from tailswap_solver.search.window import window_of
 
 __all__ = ["COST_TOLERANCE", "verify"]
 
@@ -17,8 +17,12 @@ COST_TOLERANCE = 0.05
 def verify(problem: Problem, proposal: Proposal) -> list[str]:
     """What is wrong with the proposal's window, plans, changes or costs; nothing if it holds."""
     window = Span(to_minute(proposal.window.start), to_minute(proposal.window.end))
-    allowed = found.window if (found := shortcut(problem)) else window_of(problem)
-    faults = []
+    policy, margin, faults = problem.policy, proposal.search.margin_hours, []
+    if margin is not None and not policy.margin_hours <= margin <= max(
+        policy.max_margin_hours, policy.margin_hours
+    ):
+        faults.append(f"a margin of {margin:g} hours is not one that the policy allows")
+    allowed = found.window if (found := shortcut(problem)) else window_of(problem, margin)
     if window != allowed:
         faults.append(
             f"the window should run from {minute_text(allowed.start)} to {minute_text(allowed.end)}"
@@ -44,4 +48,7 @@ def _option_faults(problem: Problem, option: Option, window: Span) -> list[str]:
         faults.append(f"the lower bound {option.cost.lower_bound} is above the cost")
     if (option.changes, option.counts) != (truth.changes, truth.counts):
         faults.append("the changes listed are not those that the rotations make")
+    for remark in ("broken_connections", "close_limits", "crew_breaches"):
+        if getattr(option, remark) != getattr(truth, remark):
+            faults.append(f"the {remark} listed are not those of the plan")
     return faults

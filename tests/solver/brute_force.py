@@ -6,7 +6,7 @@ from functools import cache
 from itertools import pairwise, product
 from math import inf
 
-from tailswap_solver.domain.costs import cancellation_cost, trip_cost
+from tailswap_solver.domain.costs import leg_cancellation_cost, trip_cost
 from tailswap_solver.plan import NEVER, Leg
 from tailswap_solver.search.shortcuts import slots_in
 
@@ -28,11 +28,11 @@ def cheapest(problem, window):
         for tail, line in airline.published.items()
     )
     cancelling = {
-        leg.id: sum(cancellation_cost(problem.policy, flight, index))
+        leg.id: sum(leg_cancellation_cost(airline, problem.policy, leg.id))
         if flight.departure <= window.end
         else inf
         for flight in airline.flights
-        for index, leg in enumerate(flight.legs)
+        for leg in flight.legs
         if flight.departure >= window.start
     }
     totals = (
@@ -49,7 +49,9 @@ def _lines(problem, window, tail):
     checks = sorted(
         (c for c in (*problem.checks, *problem.standing) if c.tail == tail), key=lambda c: (c.deadline, c.end)
     )
-    trips = [(legs, sum(trip_cost(airline, policy, legs, fleet))) for legs in _trips(problem, window, fleet)]
+    trips = [
+        (legs, sum(trip_cost(airline, policy, legs, fleet))) for legs in ways_to_fly(problem, window, fleet)
+    ]
 
     @cache
     def onward(airport, landed, ready, last, done, owes_check):
@@ -115,7 +117,7 @@ def _lines(problem, window, tail):
     return onward(past[-1].destination, past[-1].arrival, ready, past[-1].id, done, False)
 
 
-def _trips(problem, window, fleet):
+def ways_to_fly(problem, window, fleet):
     airline, policy = problem.airline, problem.policy
     delays = [0, *policy.delay_minutes] if "delay" in policy.strategies else [0]
     for flight in airline.flights:

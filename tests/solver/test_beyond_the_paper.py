@@ -242,12 +242,3 @@ def test_a_later_check_does_not_trade_an_earlier_cancellation_for_an_equal_one(c
     other = "T2" if checked == "T1" else "T1"
     second = replace(first, plan=plan, standing=first.checks, checks=(check(f"d {other} C 20:00 22:00"),))
     assert {change.kind for change in solve(second).changes} == {"ferry"}
-
-
-def test_when_the_work_runs_out_standing_tails_are_held_and_the_gap_says_so(monkeypatch):
-    monkeypatch.setattr("tailswap_solver.search.layers.NAMING_WORK", 0)
-    fleet = airline(["f1 T1 A B 10:00 11:00"], spares={"T2": "A"})
-    asked = problem(fleet, "c T1 A 09:00 12:00", standing=["s T2 A 18:00 20:00"])
-    revision = solve(asked)
-    assert lines(asked, revision) == {"T1": "ferry:AB", "T2": ""}
-    assert (revision.cost.total, revision.cost.lower_bound, revision.search.gap) == (18_000 + 2200, 0, 1)

@@ -9,18 +9,23 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tailswap_solver.domain.describe import describe
-from tailswap_solver.domain.window import window_of
-from tailswap_solver.methods.paper.min_cost_flow import Simplex
-from tailswap_solver.network.build import Identities, Network
-from tailswap_solver.network.candidates import Options
-from tailswap_solver.network.scope import scopes
+from tailswap_solver.domain.working_plan import WorkingPlan
+from tailswap_solver.methods.paper.min_cost_flow import MinCostFlow
+from tailswap_solver.network.build import Network
+from tailswap_solver.network.candidates import Candidates
+from tailswap_solver.network.layers import OwnLayers
+from tailswap_solver.network.scope import Scope
 from tailswap_solver.plan import Check, apply_rotations
+from tailswap_solver.revise import revise
+from tailswap_solver.rules.all_rules import Rules
 from tailswap_solver.rules.validate import line_faults, revision_faults
+from tailswap_solver.search.describe import describe
 from tailswap_solver.search.shortcuts import shortcut
-from tailswap_solver.search.solve import search
+from tailswap_solver.search.window import window_of
+from tailswap_solver.work import WorkBudget
 from tests.solver.brute_force import cheapest
 from tests.solver.random_problems import random_problem
+from tests.solver.searching import searched
 
 
 def problems(how_many, **shape):
@@ -33,12 +38,13 @@ def problems(how_many, **shape):
 
 
 def best_option(asked, window, **policy):
-    asked = replace(asked, policy=asked.policy.model_copy(update=policy))
-    found = search(asked, window)
+    found = searched(asked, window, **policy)
     if found is None:
         return None
-    assert revision_faults(asked, found.plan, window, found.placed) == []
-    return describe(asked, found.plan, found.placed, found.bound)
+    plan, placed = found.best.plan.lines, found.best.revised.placed
+    assert revision_faults(asked, plan, window, placed) == []
+    assert found.bound <= found.best.cost + 0.01
+    return describe(asked, plan, placed, found.bound)
 
 
 def waits_in_a_stop(asked, option):
@@ -92,12 +98,54 @@ def test_the_lagrangian_bounds_enclose_the_optimum_and_the_other_methods_never_b
     assert closed > 35
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("in_stops", [0.0, 1.0])
+@pytest.mark.parametrize(
+    "method",
+    [
+        {},
+        {"two_stage": True},
+        {"method": "lagrangian"},
+        {"method": "lagrangian", "two_stage": True},
+        {"method": "ssp"},
+    ],
+    ids=str,
+)
+def test_the_raw_bound_is_never_above_the_optimum(method, in_stops):
+    positive = 0
+    for seed, asked, window in problems(60, in_stops=in_stops, most_legs=4):
+        if found := searched(asked, window, **method):
+            assert found.bound <= min(found.best.cost, cheapest(asked, window)) + 0.01, seed
+            positive += found.bound > 0
+    assert positive > 15 or method == {"method": "ssp"}
+
+
+def test_a_check_that_sits_in_a_stop_does_not_put_the_bound_above_the_cost():
+    asked = random_problem(186, in_stops=1.0, most_legs=5)
+    found = searched(asked, window_of(asked))
+    assert found.bound <= found.best.cost
+
+
+def test_a_check_that_is_met_already_claims_no_gap_where_savings_could_be_made():
+    cheaper = 0
+    for seed in range(150):
+        asked = random_problem(seed, count_savings=True, cancel_cost=0, stranded_passenger_cost=0)
+        if (found := shortcut(asked)) and found.window.end - found.window.start < 1500:
+            least = cheapest(asked, found.window)
+            assert revise(asked).cost.lower_bound <= least + 0.1, seed
+            cheaper += least < 0
+    assert cheaper > 0
+
+
 def test_the_network_simplex_agrees_with_networkx_after_every_warm_restart():
     for seed, asked, window in problems(40, tails=5, most_legs=5):
-        scope, random = next(scopes(asked, window)), Random(seed)
-        options = Options(scope)
-        network = Network(options, Identities(scope.fresh, {}), options.variants)
-        arcs, simplex = network.arcs, Simplex(network, network.arcs)
+        scope, random = (
+            Scope(Rules(asked), window, WorkingPlan.unchanged(asked), asked.plan, asked.checks),
+            Random(seed),
+        )
+        candidates = Candidates(scope)
+        network = Network(candidates, OwnLayers(scope.to_place_ids), candidates.variants)
+        arcs, simplex = network.arcs, MinCostFlow(network, network.arcs, WorkBudget(1))
         limited = (arcs.span > 0) | (arcs.check >= 0)
         for _ in range(3):
             cost = np.array([random.randint(-900 * int(earns), 900) for earns in limited], dtype=float)

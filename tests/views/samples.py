@@ -9,9 +9,9 @@ from tailswap_service.core.state import State
 from tailswap_service.demo.generate import demo_check, generate_airline
 from tailswap_service.pages.scene import what_if
 from tailswap_solver.airline import Airline
-from tailswap_solver.domain.describe import describe
 from tailswap_solver.plan import Check, Leg
 from tailswap_solver.problem import Problem
+from tailswap_solver.search.describe import describe
 from tests.core.desk import DAY_ZERO, at
 
 ZERO = to_minute(DAY_ZERO)

@@ -19,7 +19,11 @@ Rule = Literal["rating", "position", "connection", "duty", "rest"]
 @dataclass(frozen=True)
 class Breach:
     """`span` is the roster's legs concerned. Of two breaches over the same legs, `strain` is
-    higher for the worse one."""
+    higher for the worse one.
+
+    The breach stands for as long as the same legs of `depends_on` are flown, the stints in `too_late` leave
+    no earlier, and those in `too_early` leave no later.
+    """
 
     rule: Rule
     span: range
@@ -27,6 +31,9 @@ class Breach:
     reason: str
     restrictions: tuple[Restriction, ...]
     fleet: str | None = None
+    depends_on: range = range(0)
+    too_late: tuple[Stint, ...] = ()
+    too_early: tuple[Stint, ...] = ()
 
     def excuses(self, other: "Breach") -> bool:
         """Whether `other` is this same breach, and no worse."""
@@ -61,7 +68,7 @@ class Rules:
 
     def _positions(self, flown: list[Stint]) -> Iterator[Breach]:
         legs = self.roster.legs
-        at, since = self.roster.base, 0
+        at, since, previous = self.roster.base, 0, 0
         for leg, first, last in flown:
             for index in range(max(since, 1), first + 1):
                 # Where the published roster jumps, the crew travels by other means.
@@ -70,8 +77,10 @@ class Rules:
             if leg.origin != at:
                 reason = f"would be at {at} and miss its connection to {leg.leg} from {leg.origin}"
                 bans = _bans("no_cancel", self._way_there(range(since, first)))
-                yield Breach("position", range(first, first + 1), 0, reason, bans)
-            at, since = leg.destination, last + 1
+                yield Breach(
+                    "position", range(first, first + 1), 0, reason, bans, depends_on=range(previous, last + 1)
+                )
+            at, since, previous = leg.destination, last + 1, first
 
     def _way_there(self, cancelled: range) -> list[str]:
         """The cancelled legs that would have moved the crew, without the round trips among them."""
@@ -95,7 +104,16 @@ class Rules:
                     f"a connection needs {needed} min"
                 )
                 span = range(after.first, after.first + 1)
-                yield Breach("connection", span, -ground, reason, self._landing_sooner(before))
+                yield Breach(
+                    "connection",
+                    span,
+                    -ground,
+                    reason,
+                    self._landing_sooner(before),
+                    depends_on=range(before.first, after.last + 1),
+                    too_late=(before,),
+                    too_early=(after,),
+                )
 
     def _length(self, duty: list[Stint]) -> Iterator[Breach]:
         first, last = duty[0], duty[-1]
@@ -113,7 +131,16 @@ class Rules:
         bans = self._landing_sooner(last) if length > self._published_length(duty) else ()
         # A duty that has not grown has come under a lower limit, by starting at another hour.
         bans = bans or self._not_delayed(first) or self._earlier_start(first)
-        yield Breach("duty", range(first.first, last.last + 1), length, reason, bans)
+        yield Breach(
+            "duty",
+            range(first.first, last.last + 1),
+            length,
+            reason,
+            bans,
+            depends_on=range(first.first, last.last + 1),
+            too_late=(first, last),
+            too_early=(first,),
+        )
 
     def _rest(self, duty: list[Stint], following: Stint) -> Iterator[Breach]:
         rest = rest_minutes(duty[-1], following, self.limits)
@@ -125,7 +152,14 @@ class Rules:
                 f"{following.flown.leg}; {self.limits.name} requires {hours_text(needed)}"
             )
             span = range(following.first, following.first + 1)
-            yield Breach("rest", span, -rest, reason, self._landing_sooner(duty[-1]))
+            # Where a long duty earns a longer rest, the duty's start matters too.
+            earned = needed > self.limits.rest_needed(0, at_base)
+            legs = range(duty[0 if earned else -1].first, following.last + 1)
+            too_early = (duty[0], following) if earned else (following,)
+            bans = self._landing_sooner(duty[-1])
+            yield Breach(
+                "rest", span, -rest, reason, bans, depends_on=legs, too_late=(duty[-1],), too_early=too_early
+            )
 
     def _published_length(self, duty: list[Stint]) -> int:
         legs = self.roster.legs

@@ -1,17 +1,22 @@
-"""Finding the idle ferries worth adding, out of all that could leave at any minute of the window.
+"""Column generation for idle ferries, which are too many to list because they can leave at any minute.
 
-The duals say what an aircraft is worth at each place and time. A ferry is worth adding if it takes one to
-where it is worth more than the ferry costs. If no ferry or chain of ferries does, the duals are feasible
-with every ferry present, and the bound holds for them all.
+The node duals give the value of an aircraft at each place and time. A ferry is worth adding if it takes an
+aircraft to where its value is higher by more than the ferry costs. If no ferry or chain of ferries does, the
+duals are feasible with every ferry present, and the bound holds for them all.
+
+An *offer* is an aircraft that becomes free, at its value there. A *need* is a departure that could use one.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from tailswap_solver import work
+from tailswap_solver.domain.arrays import END_OF_TIME, Floats, Ints, keys, place_of, time_of
 from tailswap_solver.methods.duals import Duals
-from tailswap_solver.network.arcs import Arcs, Floats, Ints, Kind, keys, place_of, time_of
+from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.build import Network
+from tailswap_solver.work import WorkBudget
 
 MOST_PER_AIRPORT = 3
 # Candidates are weighed in batches of about this many, to bound memory.
@@ -45,21 +50,24 @@ def _records(key: Ints, value: Floats, *, ahead: bool) -> Ints:
     return order[record][np.argsort(key[order[record]])]
 
 
-def ferries_worth_adding(network: Network, arcs: Arcs, duals: Duals) -> Arcs:
+def ferries_worth_adding(network: Network, arcs: Arcs, duals: Duals, budget: WorkBudget) -> Arcs:
     """`arcs` are all the others on offer."""
-    ferries, tolerance = network.options.ferries, duals.tolerance
-    if not ferries.idle or np.ptp(duals.worth) <= ferries.idle_cost.min():
+    ferries, tolerance = network.candidates.ferries, duals.tolerance
+    if not ferries.idle or np.ptp(duals.node) <= min(cost.min() for cost in ferries.idle_cost.values()):
         return Arcs.of(0)
+    budget.spend(work.STEPS_TO_PRICE_AN_ARC * len(arcs))
     arcs, sinks = arcs[arcs.kind != Kind.ESCAPE], network.supply_keys[network.supply < 0]
     offer_key, need_key = arcs.reaching, np.concatenate([arcs.leaving, sinks])
-    offer, need = duals.worth_at(offer_key), duals.worth_at(need_key)
+    offer, need = duals.at(offer_key), duals.at(need_key)
     # Half of an arc's reduced cost may be spent at each of its ends.
     slack = np.maximum(duals.net_cost(arcs) + need[: len(arcs)] - offer, 0) / 2
     offer += slack
     need[: len(arcs)] -= slack
     found = []
     for index, layer in enumerate(network.layers):
-        if layer.tail in network.identities.routes:
+        if layer.fleet not in ferries.idle_cost or (
+            layer.tail in network.own.routes and layer.end < END_OF_TIME
+        ):
             continue
         first, stop = keys(np.array([index, index + 1]) * network.width, 0)
         here, there = (first <= offer_key) & (offer_key < stop), (first <= need_key) & (need_key < stop)
@@ -70,9 +78,7 @@ def ferries_worth_adding(network: Network, arcs: Arcs, duals: Duals) -> Arcs:
             here &= offer < need[there].max() - least
             offers = _steps(offer_key[here] - first, offer[here], ahead=False)
             needs = _steps(need_key[there] - first, need[there], ahead=True)
-            found.append(
-                network.in_layer(_best_ferries(network, layer.fleet, offers, needs, tolerance), index)
-            )
+            found.append(_best_ferries(duals, index, offers, needs, budget))
     return Arcs.join(found)
 
 
@@ -81,16 +87,17 @@ def _steps(key: Ints, value: Floats, *, ahead: bool) -> Steps:
     return Steps(key[records], value[records])
 
 
-def _best_ferries(network: Network, fleet: int, offers: Steps, needs: Steps, tolerance: float) -> Arcs:
+def _best_ferries(duals: Duals, layer: int, offers: Steps, needs: Steps, budget: WorkBudget) -> Arcs:
     """Tries single ferries, then chains of two, and so on, until one gains or none leads anywhere new."""
+    network, fleet, tolerance = duals.network, duals.network.layers[layer].fleet, duals.tolerance
     most = np.full(network.width, -np.inf)
     np.maximum.at(most, place_of(needs.key), needs.value)
-    onward = (most - network.options.ferries.idle_cost[fleet]).max(axis=1)
-    relay = most.max() - 2 * network.options.ferries.idle_cost[fleet].min()
+    onward = (most - network.candidates.ferries.idle_cost[fleet]).max(axis=1)
+    relay = most.max() - 2 * network.candidates.ferries.idle_cost[fleet].min()
     hops: list[tuple[Arcs, Ints]] = []
     frontier = offers
     while len(frontier.key):
-        ferries, parent, value = _extend(network, fleet, frontier, most - tolerance)
+        ferries, parent, value = _extend(duals, layer, frontier, most - tolerance, budget)
         landing = keys(ferries.destination, ferries.ready)
         gain = needs.at(landing, ahead=True) - value
         if (gain > tolerance).any():
@@ -101,7 +108,9 @@ def _best_ferries(network: Network, fleet: int, offers: Steps, needs: Steps, tol
                 chain.append(earlier[chosen])
                 parent = earlier_parent
             return Arcs.join(chain)
-        ferries, parent, value = _extend(network, fleet, frontier, np.maximum(onward, relay) - tolerance)
+        ferries, parent, value = _extend(
+            duals, layer, frontier, np.maximum(onward, relay) - tolerance, budget
+        )
         landing = keys(ferries.destination, ferries.ready)
         new = np.flatnonzero(value < offers.at(landing, ahead=False) - tolerance)
         new = new[_records(landing[new], value[new], ahead=False)]
@@ -113,10 +122,14 @@ def _best_ferries(network: Network, fleet: int, offers: Steps, needs: Steps, tol
     return Arcs.of(0)
 
 
-def _extend(network: Network, fleet: int, offers: Steps, ceiling: Floats) -> tuple[Arcs, Ints, Floats]:
-    """The ferries that bring an aircraft to an airport below its ceiling: from which offer, for what."""
-    ferries, origin = network.options.ferries, place_of(offers.key)
-    room = ceiling - ferries.idle_cost[fleet]
+def _extend(
+    duals: Duals, layer: int, offers: Steps, ceiling: Floats, budget: WorkBudget
+) -> tuple[Arcs, Ints, Floats]:
+    """The ferries that bring an aircraft to an airport for less than its ceiling, each with its offer and
+    that price."""
+    network, flyer = duals.network, duals.network.layers[layer].flyer
+    ferries, origin = network.candidates.ferries, place_of(offers.key)
+    room = ceiling - ferries.idle_cost[flyer.fleet]
     hopeful = np.flatnonzero(offers.value < room.max(axis=1)[origin])
     parents, destinations = [], []
     for batch in np.array_split(hopeful, 1 + len(hopeful) * network.width // BATCH):
@@ -124,9 +137,20 @@ def _extend(network: Network, fleet: int, offers: Steps, ceiling: Floats) -> tup
         parents.append(batch[parent])
         destinations.append(destination)
     parent, destination = np.concatenate(parents), np.concatenate(destinations)
-    departure = ferries.departures(fleet, origin[parent], destination, time_of(offers.key[parent]), idle=True)
-    arcs, parent = ferries.arcs(fleet, origin[parent], destination, departure), parent[departure >= 0]
-    return arcs, parent, offers.value[parent] + arcs.cost
+    arcs, kept = ferries.arcs(flyer, origin[parent], destination, time_of(offers.key[parent]), idle=True)
+    found, parents, values = [], [], []
+    while True:
+        budget.spend(work.STEPS_TO_LIST_FERRIES + work.STEPS_TO_PRICE_AN_ARC * len(arcs))
+        arcs, parent = network.in_layer(arcs, layer), parent[kept]
+        price = duals.side_price(arcs)
+        found.append(arcs)
+        parents.append(parent)
+        values.append(offers.value[parent] + arcs.cost + price)
+        if not price.any():
+            return Arcs.join(found), np.concatenate(parents), np.concatenate(values)
+        # The earliest ferry is the best, unless a side constraint charges for it: a later one may be free.
+        parent = parent[price > 0]
+        arcs, kept = ferries.moved(flyer, arcs[price > 0], idle=True)
 
 
 def _few_of_the_best(ferries: Arcs, gain: Floats, tolerance: float) -> Ints:

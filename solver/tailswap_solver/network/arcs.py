@@ -1,4 +1,4 @@
-"""Arcs as columns of arrays: building them as objects would take as long as solving."""
+"""Arcs as columns of arrays, because building them as objects would take as long as solving."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -6,42 +6,29 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-
-# A key is a place and a time in one integer, so that sorting keys sorts each place's events.
-TIME_BITS = 32
-END_OF_TIME = (1 << 31) - 1
-
-
-def keys(place: Any, time: Any) -> Ints:
-    key: Ints = (np.asarray(place, dtype=np.int64) << TIME_BITS) + np.asarray(time, dtype=np.int64)
-    return key
-
-
-def place_of(key: Ints) -> Ints:
-    return key >> TIME_BITS
-
-
-def time_of(key: Ints) -> Ints:
-    return key & ((1 << TIME_BITS) - 1)
+from tailswap_solver.domain.arrays import Floats, Ints, Mask, keys
 
 
 class Kind(IntEnum):
-    TRIP = 0  # as the current plan or the schedule has it; `ref` indexes Options.trips
-    VARIANT = 1  # delayed, refleeted or cut short; `ref` packs each leg's delay
+    TRIP = 0  # a flight or a ferry as the plan or the published schedule has it
+    VARIANT = 1  # a flight that is delayed, swapped to another fleet, or flown in part
     NONSTOP = 2
-    FERRY = 3
+    FERRY = 3  # a new ferry
     STAY = 4  # no flying: onto the network, or into or out of a check
-    ESCAPE = 5  # artificial, so that the program always has a solution; used only if the problem has none
+    HANDOVER = 5  # no flying: from a tail's own layer to its fleet's, at the end of time
+    ESCAPE = 6  # artificial, so that the program always has a solution; used only if the problem has none
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """Each arc serves `span` consecutive rows from `row`, and the row `check` unless that is -1."""
+    """An arc leaves the place `source` at `departure`, and its aircraft is free at `target` from `ready`.
+
+    row, span: it serves `span` consecutive cover rows from `row`, one for each published leg.
+    option: which entry of the network's `FlightOptions` has its legs; -1 for a new ferry, or no flying.
+    check, check_start: the cover row and the start of the check that it enters; -1 and 0 if none.
+    layer: the layer whose aircraft flies it.
+    """
 
     kind: Ints
     fleet: Ints
@@ -53,8 +40,10 @@ class Arcs:
     cost: Floats
     row: Ints
     span: Ints
-    ref: Ints
+    option: Ints
     check: Ints
+    check_start: Ints
+    layer: Ints
     source: Ints
     target: Ints
 
@@ -63,7 +52,7 @@ class Arcs:
         """Scalars are repeated, and columns not given are blank."""
 
         def column(name: str) -> Any:
-            value = np.asarray(given.get(name, -1 if name in ("check", "ref") else 0))
+            value = np.asarray(given.get(name, -1 if name in ("check", "option") else 0))
             dtype = np.float64 if name == "cost" else np.int64
             return value.astype(dtype, copy=False) if value.ndim else np.full(count, value, dtype=dtype)
 
@@ -87,7 +76,10 @@ class Arcs:
         return self[np.repeat(np.arange(len(flow)), flow)]
 
     def with_(self, **columns: Any) -> "Arcs":
-        return replace(self, **{name: np.broadcast_to(value, len(self)) for name, value in columns.items()})
+        full = {
+            name: value if np.ndim(value) else np.full(len(self), value) for name, value in columns.items()
+        }
+        return replace(self, **full)
 
     @property
     def leaving(self) -> Ints:
@@ -98,6 +90,7 @@ class Arcs:
         return keys(self.target, self.ready)
 
     def sum_over_rows(self, by_row: Floats) -> Floats:
+        """For each arc, the sum of the values of the cover rows that it serves."""
         total = np.zeros(len(self))
         for offset in range(self.span.max(initial=0)):
             serving = np.flatnonzero(self.span > offset)
@@ -106,7 +99,7 @@ class Arcs:
         return total
 
     def served(self) -> tuple[Ints, Ints]:
-        """Every (arc, row) pair, ordered by arc."""
+        """Every (arc, cover row) pair, ordered by arc."""
         width = self.span + (self.check >= 0)
         arc = np.repeat(np.arange(len(self)), width)
         offset = np.arange(len(arc)) - np.repeat(np.cumsum(width) - width, width)

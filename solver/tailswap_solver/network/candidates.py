@@ -1,119 +1,117 @@
-"""What may be flown in the window: a row for each leg, and an arc for each way to fly it."""
-
-from collections.abc import Sequence
-from functools import cached_property
+"""What may be flown in the window: a cover row for each open leg, and an arc for each way to fly it."""
 
 import numpy as np
 
 from tailswap_schemas.limits import MAX_OPTIONS
 from tailswap_solver.airline import Fleet, Flight
-from tailswap_solver.domain.budget import Budget
-from tailswap_solver.domain.costs import cancellation_cost, trip_cost
-from tailswap_solver.network.arcs import Arcs, Kind, Mask
-from tailswap_solver.network.curfews import Curfews
+from tailswap_solver.domain.arrays import Floats, Mask, ints
+from tailswap_solver.domain.costs import moved_legs, trip_cost
+from tailswap_solver.domain.legs import Legs
+from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.ferry_arcs import Ferries
-from tailswap_solver.network.flight_arcs import Variants, delays_on_offer, unpack_delays
+from tailswap_solver.network.flight_arcs import FlightBatch, delays_on_offer
+from tailswap_solver.network.flight_options import FlightOptions
 from tailswap_solver.network.scope import Aircraft, Scope
-from tailswap_solver.plan import Leg, Trip
+from tailswap_solver.network.side_constraints import SideConstraints
+from tailswap_solver.plan import NEVER, Trip
 from tailswap_solver.problem import TooLargeError
-from tailswap_solver.rules.validate import serves_check
+from tailswap_solver.rules.allowed_changes import serves_check
+from tailswap_solver.rules.constraints import OpenPart, Use
 
-# These tip the choice between plans of equal cost, and come to less than a cent in all:
-# to what earlier revisions decided, and then to changing the checked tails' legs and not others'.
-STEADY, LOCAL = 2e-5, 2e-6
+# Tiny costs that break ties: first for what earlier revisions decided, and then for changing the checked
+# tails' own legs and not those of others. `Network.tie_breaks` takes them off the bound again.
+KEEP_AGREED, KEEP_OTHERS = 2e-5, 2e-6
 
 
-class Options:
-    """`kept` holds the current plan's trips and the published ones; `variants` all the rest.
+class Candidates:
+    """`kept` are the arcs of the base plan's trips and of the published ones, and `variants` all the rest.
 
-    `trips[ref]` is a kept arc's trip, and `tails[ref]` the tail that flies it now, if any does.
-    `fixed` are the trips ahead that keep their time and fleet. A leg that must fly costs infinity to cancel.
+    trips: the kept arcs' trips, by option.
+    fixed: by tail, the trips ahead that keep their time and fleet.
+    legs: the published leg of each cover row. One that must fly has an infinite `cancel_cost`.
+    base_cost: what the base plan costs here, beyond the published schedule.
     """
 
     def __init__(self, scope: Scope) -> None:
-        self.scope, self.curfews = scope, Curfews(scope)
-        self.ferries, self.delays = Ferries(scope, self.curfews), delays_on_offer(scope)
-        self.budget = Budget()
+        self.scope, self.delays = scope, delays_on_offer(scope.policy)
         self.fixed: dict[str, list[Trip]] = {}
-        current = self._sort_trips()
+        current = self._open_trips()
         flights = self._open_flights(current)
-        self.legs: list[Leg] = [leg for flight in flights for leg in flight.legs]
+        self.legs = [leg for flight in flights for leg in flight.legs]
         self.row_of = {leg.id: row for row, leg in enumerate(self.legs)}
         self._refuse_if_too_large()
 
         by_length: dict[int, list[Flight]] = {}
         for flight in flights:
             by_length.setdefault(len(flight.legs), []).append(flight)
-        self._batches = [
-            Variants(scope, self.curfews, batch, [self.row_of[flight.legs[0].id] for flight in batch])
-            for batch in by_length.values()
+        batches = [
+            FlightBatch(scope, each, [self.row_of[f.legs[0].id] for f in each]) for each in by_length.values()
         ]
-        self.cancel_cost = np.zeros(len(self.legs))
-        for batch in self._batches:
+        self.cancel_cost: Floats = np.zeros(len(self.legs))
+        for batch in batches:
             self.cancel_cost[batch.row[:, None] + np.arange(batch.length)] = batch.cancellation_costs()
 
-        self.trips: list[Trip] = []
-        self.tails: list[str | None] = []
-        self._steady = STEADY if scope.problem.gives_back else -STEADY
-        self.kept = self._kept(current, flights)
-        self._displaced = self._legs_in_checks()
-        self.cancel_cost += np.where(self._displaced, -LOCAL, LOCAL)
+        self._keep(current, flights)
+        self._part = self._open_part(self.options.legs[np.repeat(self.options.tail >= 0, self.options.count)])
+        self.update_constraints()
+        self.base_cost += self._charges_in_base()
+        self.ferries = Ferries(scope, self.side)
+        displaced = self._legs_during_checks()
+        self.cancel_cost += np.where(displaced, -KEEP_OTHERS, KEEP_OTHERS)
+        self.cancel_cost[self._rows_that_must_fly()] = np.inf
 
-    def _legs_in_checks(self) -> Mask:
-        """The rows whose tail cannot fly them, whatever else is done."""
-        displaced = np.zeros(len(self.legs), dtype=bool)
-        for check in self.scope.problem.checks:
-            line = self.scope.problem.plan[check.tail]
-            during = (leg.id for leg in line if leg.arrival > check.deadline and leg.departure < check.end)
-            displaced[[self.row_of[name] for name in during if name in self.row_of]] = True
-        return displaced
+        made = [pair for batch in batches for pair in batch.variants(self.side.parts)]
+        variants = Arcs.join([arcs for arcs, _ in made])
+        cost = variants.cost + KEEP_OTHERS * variants.span * (2 - displaced[variants.row])
+        self.variants = variants.with_(cost=cost, option=len(self.options) + np.arange(len(variants)))
+        self.options: FlightOptions = FlightOptions.join([self.options, *(options for _, options in made)])
 
-    def _sort_trips(self) -> list[tuple[Aircraft, Trip]]:
-        """The trips in the window; the others go to `fixed`."""
-        scope, end = self.scope, self.scope.window.end
-        airline, current = scope.airline, []
-        # What is left of a split flight is fixed once a part of it has gone, or lies past the window.
-        self._closed = {
-            airline.flight_of[served]
+    def update_constraints(self) -> None:
+        """Call this again when a rule has learnt new constraints."""
+        self.side = SideConstraints(self.scope.rules, self._part)
+
+    def _open_trips(self) -> list[tuple[Aircraft, Trip]]:
+        """The trips that may change. The others that lie ahead go to `fixed`."""
+        scope, flight_of = self.scope, self.scope.airline.flight_of
+        inside = [
+            (aircraft, trip)
             for aircraft in scope.aircraft
-            if (line := scope.problem.plan[aircraft.tail]) is not airline.published[aircraft.tail]
-            for trip in airline.trips(aircraft.tail, line)
-            if trip.departure > end or (aircraft.past and trip.departure <= aircraft.past[-1].departure)
-            for served in trip.legs[0].serves
+            for trip in aircraft.trips
+            if trip.departure <= scope.window.end and not trip.checks
+        ]
+        # A flight that the plan has split is open only if all of its flown parts are.
+        changed = set(scope.index.changed_tails)
+        parts = [trip for aircraft, trip in inside if aircraft.tail in changed and trip.legs[0].serves]
+        served = {name for trip in parts for leg in trip.legs for name in leg.serves}
+        closed = {
+            trip
+            for trip in parts
+            for leg in flight_of[trip.legs[0].serves[0]].legs
+            if leg.id not in served and scope.index.serving(leg.id)
         }
         for aircraft in scope.aircraft:
-            fixed = self.fixed[aircraft.tail] = []
-            for index, trip in enumerate(aircraft.trips):
-                if trip.departure > end:
-                    fixed += aircraft.trips[index:]
-                    break
-                if trip.checks or (
-                    self._closed
-                    and any(airline.flight_of[leg] in self._closed for leg in trip.legs[0].serves)
-                ):
-                    fixed.append(trip)
-                else:
-                    current.append((aircraft, trip))
-        return current
+            self.fixed[aircraft.tail] = [
+                trip
+                for trip in aircraft.trips
+                if trip.departure > scope.window.end or trip.checks or (closed and trip in closed)
+            ]
+        return [pair for pair in inside if pair[1] not in closed] if closed else inside
 
     def _open_flights(self, current: list[tuple[Aircraft, Trip]]) -> list[Flight]:
-        scope, flight_of = self.scope, self.scope.airline.flight_of
-        flown = dict.fromkeys(flight_of[served] for _, trip in current for served in trip.legs[0].serves)
-        cancelled = [
+        """Those of the open trips, and the cancelled ones that the scope's fleets could bring back."""
+        scope, airline = self.scope, self.scope.airline
+        flown = dict.fromkeys(airline.flight_of[name] for _, trip in current for name in trip.legs[0].serves)
+        fleets = {each.fleet for each in scope.aircraft}
+        groups = {fleet.group for fleet in fleets} if "swap" in scope.policy.strategies else set()
+        cancelled = dict.fromkeys(
             flight
-            for flight in scope.airline.flights_in(scope.window)
-            if flight.fleet.name in scope.fleet_index and flight not in flown
-        ]
-        if cancelled:
-            elsewhere = {
-                name
-                for each in scope.aircraft
-                for leg in scope.problem.plan[each.tail]
-                for name in leg.serves
-            }
-            cancelled = [
-                flight for flight in cancelled if elsewhere.isdisjoint(leg.id for leg in flight.legs)
-            ]
+            for tail in scope.index.changed_tails
+            if airline.fleet_of[tail] in fleets or airline.fleet_of[tail].group in groups
+            for leg in airline.published[tail]
+            if scope.window.start <= (flight := airline.flight_of[leg.id]).departure <= scope.window.end
+            and flight not in flown
+            and not any(scope.index.serving(each.id) for each in flight.legs)
+        )
         return [*flown, *cancelled]
 
     def _refuse_if_too_large(self) -> None:
@@ -124,72 +122,105 @@ class Options:
                 "lower margin_hours or offer fewer delay_minutes"
             )
 
-    def _kept(self, current: list[tuple[Aircraft, Trip]], flights: list[Flight]) -> Arcs:
-        scope, airline = self.scope, self.scope.airline
-        offered: list[tuple[Trip, Fleet, str | None, float]] = []
-        as_published, unflown = set(), np.ones(len(self.legs), dtype=bool)
-        self.current_cost = 0.0
+    def _keep(self, current: list[tuple[Aircraft, Trip]], flights: list[Flight]) -> None:
+        """Offers what the base plan flies, and each flight as published where the base plan differs."""
+        scope, airline, numbering = self.scope, self.scope.airline, self.scope.numbering
+        offered: list[tuple[Trip, Fleet, int, float]] = []
+        as_published, cancelled = set(), np.ones(len(self.legs), dtype=bool)
+        # When a check is given back, ties go the other way: to the published schedule.
+        tie_break = KEEP_AGREED if scope.problem.gives_back else -KEEP_AGREED
+        self.base_cost, self.changes_in_base, self._check_ferries = 0.0, 0, []
         for aircraft, trip in current:
-            leg, cost = trip.legs[0], 0.0
-            flight = airline.flight_of[leg.id] if leg.kind == "planned" else None
+            flight, cost = airline.flight_of.get(trip.legs[0].id), 0.0
             if flight and flight.fleet is aircraft.fleet and flight.legs == trip.legs:
                 as_published.add(flight)
             else:
                 cost = sum(trip_cost(airline, scope.policy, trip.legs, aircraft.fleet))
-                self.current_cost += cost
-                unflown[[self.row_of[served] for each in trip.legs for served in each.serves]] = False
-                if leg.kind == "ferry" and not self._may_keep(aircraft, trip):
-                    continue
-                cost += self._steady
-            offered.append((trip, aircraft.fleet, aircraft.tail, cost))
+                self.base_cost, self.changes_in_base = self.base_cost + cost, self.changes_in_base + 1
+                cancelled[[self.row_of[name] for leg in trip.legs for name in leg.serves]] = False
+                if trip.legs[0].kind == "ferry" and self._is_only_for_a_check(aircraft, trip):
+                    self._check_ferries.append(len(offered))
+                cost += tie_break
+            offered.append((trip, aircraft.fleet, numbering.tail_number[aircraft.tail], cost))
         for flight in flights:
             if flight not in as_published:
-                first = self.row_of[flight.legs[0].id]
-                for index in np.flatnonzero(unflown[first : first + len(flight.legs)]).tolist():
-                    self.current_cost += sum(cancellation_cost(scope.policy, flight, index))
-                    self.cancel_cost[first + index] += self._steady
+                rows = self.row_of[flight.legs[0].id] + np.arange(len(flight.legs))
+                rows = rows[cancelled[rows]]
+                self.base_cost += float(self.cancel_cost[rows].sum())
+                self.changes_in_base += len(rows)
+                self.cancel_cost[rows] += tie_break
                 if flight.departure >= scope.window.start:
-                    offered.append((airline.trip(flight.legs, flight.fleet), flight.fleet, None, 0.0))
+                    offered.append((airline.trip(flight.legs, flight.fleet), flight.fleet, -1, 0.0))
         trips, fleets, tails, costs = zip(*offered, strict=True) if offered else ((), (), (), ())
-        self.trips, self.tails = list(trips), list(tails)
-        rows = [self.row_of[served[0]] if (served := trip.legs[0].serves) else 0 for trip in trips]
-        spans = [
-            len(trip.legs) if trip.legs[0].kind == "planned" else len(trip.legs[0].replaces) for trip in trips
-        ]
-        return self.arcs_of(trips, fleets, cost=costs, row=rows, span=spans, ref=np.arange(len(trips)))
-
-    def _may_keep(self, aircraft: Aircraft, ferry: Trip) -> bool:
-        """Without idle ferries, one that serves a check is offered by that check alone, or not at all."""
-        if self.ferries.unrestricted:
-            return True
-        problem, reach = self.scope.problem, self.scope.window.end + self.ferries.longest
-        checks = (*(check for check in aircraft.checks if check.deadline <= reach), *problem.released)
-        return not serves_check(ferry.legs[0], problem.plan[aircraft.tail], aircraft.tail, checks)
-
-    def arcs_of(self, trips: Sequence[Trip], fleets: Sequence[Fleet], **columns: object) -> Arcs:
-        airports, fleet_index = self.scope.airport_index, self.scope.fleet_index
-        return Arcs.of(
-            len(trips),
-            kind=Kind.TRIP,
-            fleet=[fleet_index[fleet.name] for fleet in fleets],
-            origin=[airports[trip.origin] for trip in trips],
-            destination=[airports[trip.destination] for trip in trips],
-            departure=[trip.departure for trip in trips],
-            landed=[trip.legs[-1].arrival for trip in trips],
+        self.trips: list[Trip] = list(trips)
+        fleet = ints([numbering.fleet_number[each.name] for each in fleets])
+        self.options = FlightOptions.of_trips(numbering, trips, fleet, ints(tails))
+        arcs = self.options.arcs(
+            Kind.TRIP,
             ready=[trip.ready for trip in trips],
-            **columns,
+            cost=costs,
+            row=[self.row_of[served[0]] if (served := trip.legs[0].serves) else 0 for trip in trips],
+            span=[
+                len(trip.legs) if trip.legs[0].kind == "planned" else len(trip.legs[0].replaces)
+                for trip in trips
+            ],
+            option=np.arange(len(trips)),
+        )
+        self.kept = arcs[np.delete(arcs.option, self._check_ferries)]
+
+    def _is_only_for_a_check(self, aircraft: Aircraft, ferry: Trip) -> bool:
+        """Where idle ferries are limited, a ferry into or out of a check is offered with that check alone."""
+        scope = self.scope
+        if Ferries.are_unlimited(scope.policy):
+            return False
+        reach = max(scope.window.end, ferry.ready) + 24 * 60
+        checks = [check for check in aircraft.checks if check.deadline <= reach]
+        checks += [
+            *scope.base.to_release,
+            *(scope.base.slots[c.id] for c in checks if c.id in scope.base.slots),
+        ]
+        return serves_check(ferry.legs[0], scope.base.lines[aircraft.tail], aircraft.tail, checks)
+
+    def _open_part(self, flown: Legs) -> OpenPart:
+        scope, numbering = self.scope, self.scope.numbering
+        is_open = np.zeros(len(numbering.leg_number) + 1, dtype=bool)
+        is_open[[numbering.leg_number[leg.id] for leg in self.legs]] = True
+        delays = sorted({*self.delays, *flown.delay.tolist()})
+        past = {aircraft.tail: aircraft.past for aircraft in scope.aircraft}
+        return OpenPart(
+            scope.index, scope.window, flown, is_open, delays, past, scope.to_place, scope.settled
         )
 
-    @cached_property
-    def variants(self) -> Arcs:
-        arcs = Arcs.join([arcs for batch in self._batches for arcs in batch.arcs()])
-        return arcs.with_(cost=arcs.cost + LOCAL * arcs.span * (2 - self._displaced[arcs.row]))
+    def _charges_in_base(self) -> float:
+        """For the rules' priced constraints, and for the legs that the base plan has moved to other tails."""
+        scope, flown, charges = self.scope, self._part.flown, 0.0
+        if np.isfinite(self.side.excess_cost).any():
+            anyone = np.full(len(flown), -1)
+            terms = self.side.terms(Use(flown, ~flown.none(), anyone, anyone * NEVER))
+            priced = np.isfinite(self.side.excess_cost[terms.row])
+            left_side = np.bincount(terms.row[priced], terms.amount[priced], len(self.side)).astype(
+                np.float64
+            )
+            charges = self.side.charge(
+                np.where(np.isfinite(self.side.excess_cost), left_side, -np.inf), np.inf
+            )
+        if price := scope.policy.tail_change_cost:
+            ahead = ((leg, each.tail) for each in scope.aircraft for trip in each.trips for leg in trip.legs)
+            charges += price * moved_legs(scope.problem, scope.numbering.current, ahead)
+        return charges
 
-    def flown_as(self, kind: int, ref: int, row: int, span: int, landed: int) -> tuple[Leg, ...]:
-        """The legs of a variant or a non-stop."""
-        legs, delays = self.legs[row : row + span], unpack_delays(ref, span, self.delays)
-        if kind == Kind.VARIANT:
-            return tuple(leg.later_by(late) for leg, late in zip(legs, delays, strict=True))
-        first, second = legs
-        route, times = (first.origin, second.destination), (first.departure + delays[0], landed)
-        return (Leg(f"{first.id}-nonstop", "nonstop", first.flight, *route, *times, (first.id, second.id)),)
+    def _rows_that_must_fly(self) -> list[int]:
+        """A leg that the current plan has cancelled already does not have to come back."""
+        current = self.scope.numbering.current
+        return [
+            self.row_of[leg] for leg in self.scope.rules.must_fly if leg in self.row_of and current.get(leg)
+        ]
+
+    def _legs_during_checks(self) -> Mask:
+        """The cover rows whose tail cannot fly them, whatever else is done."""
+        displaced = np.zeros(len(self.legs), dtype=bool)
+        for check in self.scope.to_place:
+            line = self.scope.problem.plan[check.tail]
+            during = (leg.id for leg in line if leg.arrival > check.deadline and leg.departure < check.end)
+            displaced[[self.row_of[name] for name in during if name in self.row_of]] = True
+        return displaced

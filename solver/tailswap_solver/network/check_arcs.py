@@ -1,44 +1,50 @@
-"""The arcs into and out of a check.
-
-An arc in covers the whole check and reaches the hangar when the tail is released, so that a leg which
-lands just in time needs no turn, and a movable check begins as soon as the tail is there.
-"""
+"""The arcs into and out of a check. Each check has a place of its own, which one aircraft passes through."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tailswap_solver.network.arcs import Arcs, Ints, Kind, keys, place_of, time_of
-from tailswap_solver.network.candidates import Options
-from tailswap_solver.plan import Check
+from tailswap_solver.domain.arrays import Ints, keys, place_of, time_of
+from tailswap_solver.network.arcs import Arcs, Kind
+from tailswap_solver.network.candidates import Candidates
+from tailswap_solver.network.ferry_arcs import Flyer
+from tailswap_solver.plan import NEVER, Check, Span
 
 # Where ferries out of a movable check cannot be left to pricing, they are offered at this many times.
 MOST_EXIT_TIMES = 96
 
 
-class Hangar(NamedTuple):
+class Visit(NamedTuple):
+    """A check in the network: the layers before and after it, its place, and its cover row."""
+
     check: Check
-    fleet: int
     way_in: int
     way_out: int
     place: int
     row: int
 
 
-def entries(options: Options, hangar: Hangar, inbound: Arcs) -> Arcs:
+def entries(candidates: Candidates, visit: Visit, flyer: Flyer, inbound: Arcs) -> Arcs:
     """`inbound` are the arcs that reach the airports of the layer from which the check is entered."""
-    scope, check = options.scope, hangar.check
-    airport, width = scope.airport_index[check.airport], len(scope.airports)
+    starts = candidates.side.starts_for(visit.check)
+    checks = [visit.check] if starts is None else map(visit.check.starting_at, starts.tolist())
+    return Arcs.join([_entries(candidates, visit._replace(check=check), flyer, inbound) for check in checks])
+
+
+def _entries(candidates: Candidates, visit: Visit, flyer: Flyer, inbound: Arcs) -> Arcs:
+    """From the ground; by a ferry; or straight from a leg, because a check needs no turn before it."""
+    scope, check = candidates.scope, visit.check
+    airport, width = scope.numbering.airport_number[check.airport], len(scope.numbering.airports)
     waiting = Arcs.of(
         int(check.start >= scope.window.start),
         kind=Kind.STAY,
-        fleet=hangar.fleet,
+        fleet=flyer.fleet,
         origin=airport,
         destination=airport,
         departure=check.start,
         landed=check.start,
     )
-    from_ground = Arcs.join([waiting, _ferries_in(options, hangar, inbound)])
+    from_ground = Arcs.join([waiting, *_ferries_in(candidates, check, flyer, inbound)])
     if check.release_airport != check.airport:
         # An absence that takes the tail away cannot overlap the check before it, as one on the spot may.
         released = (inbound.kind == Kind.STAY) & (inbound.departure >= scope.window.start)
@@ -46,54 +52,59 @@ def entries(options: Options, hangar: Hangar, inbound: Arcs) -> Arcs:
     just_in_time = (inbound.destination == airport) & (inbound.landed <= check.deadline)
     arcs = Arcs.join(
         [
-            from_ground.with_(source=hangar.way_in * width + from_ground.origin),
+            from_ground.with_(source=visit.way_in * width + from_ground.origin, layer=visit.way_in),
             inbound[just_in_time & (inbound.ready > check.start)],
         ]
     )
-    release = np.maximum(arcs.ready, np.maximum(arcs.landed, check.start) + check.end - check.start)
-    return arcs.with_(target=hangar.place, ready=release, check=hangar.row)
+    start = np.maximum(arcs.landed, check.start)
+    release = np.maximum(arcs.ready, start + check.end - check.start)
+    return arcs.with_(target=visit.place, ready=release, check=visit.row, check_start=start)
 
 
-def _ferries_in(options: Options, hangar: Hangar, inbound: Arcs) -> Arcs:
+def _ferries_in(candidates: Candidates, check: Check, flyer: Flyer, inbound: Arcs) -> list[Arcs]:
     """At the last moment; and whenever an aircraft comes free, if that brings the release forward."""
-    check, ferries, origin = hangar.check, options.ferries, np.arange(len(options.scope.airports))
-    airport, in_time = options.scope.airport_index[check.airport], soonest_useful_landing(options, hangar)
-    minutes, destination = ferries.minutes[hangar.fleet, :, airport], np.full_like(origin, airport)
-    found = []
+    ferries, numbering = candidates.ferries, candidates.scope.numbering
+    airport, origin = numbering.airport_number[check.airport], np.arange(len(numbering.airports))
+    in_time, turn = soonest_useful_landing(candidates, check, flyer), int(ferries.turn[flyer.fleet])
+    minutes, found = ferries.minutes[flyer.fleet][:, airport], list[Arcs]()
+    # An idle ferry and a wait on the ground stand for any ferry that lands a whole turn before the start.
+    not_idle = Span(check.start - turn + 1 if ferries.unlimited else 0, NEVER)
     for landing in sorted({in_time, check.deadline}):
-        departure = ferries.departures(hangar.fleet, origin, destination, landing - minutes, later=False)
-        found.append(ferries.arcs(hangar.fleet, origin, destination, departure))
+        last, _ = ferries.arcs(flyer, origin, np.full_like(origin, airport), landing - minutes, later=False)
+        found += ferries.with_other_times(flyer, last, not_idle, later=False)
     if in_time < check.deadline:
         free = np.unique(keys(inbound.destination, inbound.ready))
-        origin, destination = place_of(free), np.full_like(free, airport)
-        departure = ferries.departures(hangar.fleet, origin, destination, time_of(free))
-        arcs = ferries.arcs(hangar.fleet, origin, destination, departure)
+        arcs, _ = ferries.arcs(flyer, place_of(free), np.full_like(free, airport), time_of(free))
         found.append(arcs[(in_time < arcs.landed) & (arcs.landed < check.deadline)])
-    return Arcs.join(found)
+    return found
 
 
-def soonest_useful_landing(options: Options, hangar: Hangar) -> int:
+def soonest_useful_landing(candidates: Candidates, check: Check, flyer: Flyer) -> int:
     """The check's start; earlier only if the turn would outlast the check."""
-    return min(hangar.check.start, hangar.check.end - int(options.ferries.turn[hangar.fleet]))
+    return min(check.start, check.end - int(candidates.ferries.turn[flyer.fleet]))
 
 
-def exits(options: Options, hangar: Hangar, releases: Ints) -> Arcs:
+def exits(candidates: Candidates, visit: Visit, flyer: Flyer, releases: Ints) -> Arcs:
     """Back into service on the spot, or by a ferry."""
-    scope, check, ferries = options.scope, hangar.check, options.ferries
-    airport, width = scope.airport_index[check.release_airport], len(scope.airports)
+    scope, check, ferries = candidates.scope, visit.check, candidates.ferries
+    airport, width = scope.numbering.airport_number[check.release_airport], len(scope.numbering.airports)
     times = np.unique(releases)
     moved = check.release_airport != check.airport
-    on_the_spot = Arcs.of(
+    arcs = Arcs.of(
         len(times),
         kind=Kind.STAY,
-        fleet=hangar.fleet,
+        fleet=flyer.fleet,
         origin=airport,
         destination=airport,
         departure=times,
         landed=times if moved else np.minimum(times - (check.end - check.start), check.deadline),
         ready=times,
     )
-    count = min(len(times), 2 if ferries.unrestricted else MOST_EXIT_TIMES)
-    wanted = times[np.linspace(0, len(times) - 1, count).astype(np.int64)]
-    arcs = Arcs.join([on_the_spot, ferries.from_one_airport(hangar.fleet, airport, wanted)])
-    return arcs.with_(source=hangar.place, target=hangar.way_out * width + arcs.destination)
+    # Pricing finds any idle ferry that is needed. Listing the likeliest ones saves it a round.
+    if not ferries.unlimited or check.id in scope.to_place_ids:
+        count = min(len(times), 2 if ferries.unlimited else MOST_EXIT_TIMES)
+        wanted = times[np.linspace(0, len(times) - 1, count).astype(np.int64)]
+        arcs = Arcs.join([arcs, ferries.from_one_airport(flyer, airport, wanted)])
+    return arcs.with_(
+        source=visit.place, target=visit.way_out * width + arcs.destination, layer=visit.way_out
+    )

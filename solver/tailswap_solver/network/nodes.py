@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tailswap_solver.network.arcs import Arcs, Floats, Ints, place_of
+from tailswap_solver.domain.arrays import Floats, Ints, place_of
+from tailswap_solver.network.arcs import Arcs
 from tailswap_solver.network.build import Network
 
 

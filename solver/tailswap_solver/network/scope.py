@@ -1,20 +1,20 @@
-"""The part of the plan that one search may change: a set of fleets that can stand in for each other."""
+"""What one solve may change: some tails of a working plan, over a window. All else stays as it is."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from tailswap_solver.airline import Fleet
-from tailswap_solver.domain.costs import changed_tails
-from tailswap_solver.domain.window import earliest_start
+from tailswap_solver.domain.plan_index import PlanIndex
+from tailswap_solver.domain.working_plan import WorkingPlan
 from tailswap_solver.plan import NEVER, Check, Line, Span, Trip
-from tailswap_solver.problem import Problem
+from tailswap_solver.rules.all_rules import Rules
 
 
 @dataclass(frozen=True)
 class Aircraft:
-    """A tail as the window opens: what is past, where that leaves it, and what lies ahead."""
+    """A tail as the window opens: the legs that are past, where they leave it, and what lies ahead."""
 
     tail: str
     fleet: Fleet
@@ -27,48 +27,52 @@ class Aircraft:
 
 
 class Scope:
+    """`to_place` are the checks that the solve must bring their tails to. Those that `base` meets already are
+    `settled`, and must stay met. A check that is in neither is left for a later solve."""
+
     def __init__(
-        self, problem: Problem, window: Span, fleets: Sequence[Fleet], held: Set[str] = frozenset()
+        self, rules: Rules, window: Span, base: WorkingPlan, tails: Collection[str], to_place: Sequence[Check]
     ) -> None:
-        """`held` are checks within a flight's stop whose tails keep their lines until then."""
-        self.problem, self.window, self.fleets = problem, window, tuple(fleets)
-        self.airline, self.policy, self.held = problem.airline, problem.policy, held
-        self.fleet_index = {fleet.name: index for index, fleet in enumerate(fleets)}
-        checks = (*problem.checks, *problem.standing, *problem.released)
-        named = {airport for check in checks for airport in (check.airport, check.release_airport)}
-        self.airports = tuple(sorted(named.union(self.airline.geography.airports)))
-        self.airport_index = {airport: index for index, airport in enumerate(self.airports)}
-        self.fresh = {check.id for check in problem.checks}
+        self.rules, self.window, self.base, self.numbering = rules, window, base, rules.numbering
+        self.problem = problem = rules.problem
+        self.airline, self.policy = problem.airline, problem.policy
+        self.index = PlanIndex(self.airline, base.lines)
+        self.to_place = tuple(map(self._not_in_the_past, to_place))
+        self.to_place_ids = {check.id for check in to_place}
+        self.met_by_base = (*problem.standing, *base.slots.values())
+        self.settled = tuple(check for check in self.met_by_base if check.id not in self.to_place_ids)
         due: dict[str, list[Check]] = {}
-        for check in sorted(map(self._not_in_the_past, (*problem.checks, *problem.standing)), key=_in_order):
+        for check in sorted((*self.to_place, *self.settled), key=in_order):
             due.setdefault(check.tail, []).append(check)
+        self.tails = set(tails)
         self.aircraft = tuple(
             self._aircraft(tail, fleet, due.get(tail, []))
             for tail, fleet in self.airline.fleet_of.items()
-            if fleet.name in self.fleet_index
+            if tail in self.tails
         )
+        self.fleets = sorted({self.numbering.fleet_number[each.fleet.name] for each in self.aircraft})
 
-    def standing(self, aircraft: Aircraft) -> list[Check]:
-        return [check for check in aircraft.checks if check.id not in self.fresh]
+    def settled_checks(self, aircraft: Aircraft) -> list[Check]:
+        return [check for check in aircraft.checks if check.id not in self.to_place_ids]
 
     def _not_in_the_past(self, check: Check) -> Check:
         if check.latest_start is None:
             return check
-        start = earliest_start(check, self.problem.now)
-        return replace(check.starting_at(start), latest_start=check.latest_start)
+        return replace(
+            check.starting_at(check.earliest_start(self.problem.now)), latest_start=check.latest_start
+        )
 
     def _aircraft(self, tail: str, fleet: Fleet, checks: list[Check]) -> Aircraft:
-        line = self.problem.plan[tail]
+        line = self.base.lines[tail]
         trips = self.airline.trips(tail, line)
-        first = bisect_left(trips, self.window.start, key=attrgetter("departure"))
-        for check in [check for check in checks if check.id not in self.fresh]:
+        first = bisect_left(trips, self.window.start, key=_departure)
+        for check in [check for check in checks if check.id not in self.to_place_ids]:
             # A check that sits in a flight's stop goes with that flight, which then keeps its time and fleet.
-            index = bisect_left(trips, check.start, key=attrgetter("departure")) - 1
+            index = bisect_left(trips, check.start, key=_departure) - 1
             if index >= 0 and check.start < trips[index].legs[-1].departure:
                 checks.remove(check)
                 joined = trips[index]._replace(checks=(*trips[index].checks, check))
                 trips = (*trips[:index], joined, *trips[index + 1 :])
-                first = max(first, index + 1) if check.id in self.held else first
         if not first:
             return Aircraft(tail, fleet, (), self.airline.home[tail], -NEVER, -NEVER, trips, tuple(checks))
         last = trips[first - 1]
@@ -79,34 +83,20 @@ class Scope:
         )
 
 
-def _in_order(check: Check) -> tuple[int, int, str]:
+_departure: Callable[[Trip], int] = attrgetter("departure")
+
+
+def in_order(check: Check) -> tuple[int, int, str]:
+    """The order in which one tail's checks are taken."""
     return check.deadline, check.end, check.id
 
 
-def scopes(problem: Problem, window: Span) -> Iterator[Scope]:
-    """The independent searches. Unless savings count, fleets that no check can touch are left alone."""
-    airline, swaps = problem.airline, "swap" in problem.policy.strategies
-    group = {fleet.name: fleet.group if swaps else fleet.name for fleet in airline.fleet_of.values()}
-    # Swaps made under an earlier policy tie their fleets together, so that they can be undone.
-    for tail in changed_tails(airline.published, problem.plan):
-        owners = {airline.flight_of[name].fleet.name for leg in problem.plan[tail] for name in leg.serves}
-        tied = {group[owner] for owner in owners}
-        mine = group[airline.fleet_of[tail].name]
-        group = {name: mine if label in tied else label for name, label in group.items()}
-    touched = {group[airline.fleet_of[check.tail].name] for check in (*problem.checks, *problem.released)}
-    for label in dict.fromkeys(group.values()):
-        if problem.policy.count_savings or label in touched:
-            yield Scope(
-                problem, window, [airline.fleets[name] for name in sorted(group) if group[name] == label]
-            )
-
-
 def itinerary(trips: Sequence[Trip], checks: Sequence[Check]) -> list[Trip]:
-    """Trips and settled checks in order. A check that begins within a turn joins the trip before."""
+    """Trips and settled checks in order. A check that begins within a turn joins the trip before it."""
     if not checks:
         return list(trips)
     merged: list[Trip] = []
-    for item in sorted((*trips, *map(hangar_trip, checks)), key=attrgetter("departure")):
+    for item in sorted((*trips, *map(check_trip, checks)), key=_departure):
         if merged and merged[-1].ready > item.departure:
             merged[-1] = merged[-1].then(item)
         else:
@@ -114,5 +104,5 @@ def itinerary(trips: Sequence[Trip], checks: Sequence[Check]) -> list[Trip]:
     return merged
 
 
-def hangar_trip(check: Check) -> Trip:
+def check_trip(check: Check) -> Trip:
     return Trip(check.start, check.end, check.airport, check.release_airport, (), (check,))

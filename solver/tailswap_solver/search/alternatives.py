@@ -3,48 +3,55 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 from tailswap_schemas.restrictions import Restriction
 from tailswap_schemas.revision import Option
-from tailswap_solver.domain.describe import describe
-from tailswap_solver.plan import Span
-from tailswap_solver.problem import Problem
-from tailswap_solver.rules.validate import revision_faults
+from tailswap_solver.problem import NoPlanError, Problem
+from tailswap_solver.rules.all_rules import Rules
+from tailswap_solver.search.describe import describe
+from tailswap_solver.search.job import Job, Judged
 from tailswap_solver.search.solve import Solution, search
+from tailswap_solver.work import WorkBudget
 
+# Each plan gives rise to searches without one of this many of its costly changes.
 BRANCHES = 4
 SEARCHES_PER_PLAN = 5
 # Two plans with the same costly changes count as one if they share more than this of their tail changes.
 MOST_IN_COMMON = 0.5
 
 
-def ranked(problem: Problem, window: Span, best: Solution) -> list[Option]:
-    """Up to `policy.alternatives` plans: cheapest first, then by the fewest tail changes.
+def runners_up(best: Solution, first: Option, budget: WorkBudget) -> list[Option]:
+    """`first` and other plans, up to `policy.alternatives`: cheapest first, then by the fewest tail changes.
 
     Plans that only share out the same flights among other tails fill the places that the rest leave.
     """
-    wanted, order = problem.policy.alternatives, count()
-    chosen: list[Option] = []
-    waiting: list[tuple[bool, float, int, int, Option, Problem]] = []
-
-    def offer(narrowed: Problem, solution: Solution) -> None:
-        option = describe(problem, solution.plan, solution.placed, best.bound)
-        heapq.heappush(waiting, (bool(narrowed.shunned), *_rank(option), next(order), option, narrowed))
-
-    offer(problem, best)
-    searches = iter(range(SEARCHES_PER_PLAN * (wanted - 1)))
+    job, problem, order = best.job, best.job.problem, count()
+    wanted, chosen = problem.policy.alternatives, list[Option]()
+    waiting = [(False, *_rank(first), next(order), first, problem)]
+    searches = SEARCHES_PER_PLAN * (wanted - 1)
     while waiting and len(chosen) < wanted:
         *_, option, parent = heapq.heappop(waiting)
         if not all(_differ(option, other) for other in chosen):
             continue
         chosen.append(option)
-        if len(chosen) < wanted:
-            for child, _ in zip(_narrowings(parent, option), searches, strict=False):
-                found = search(child, window)
-                if found and not revision_faults(problem, found.plan, window, found.placed):
-                    offer(child, found)
+        for child in islice(_narrowings(parent, option), searches if len(chosen) < wanted else 0):
+            found = _solved(
+                replace(job, rules=Rules(child, job.rules.left_out)), best, budget.part(1 / min(searches, 3))
+            )
+            searches -= 1
+            if found and not job.judge(found.plan, budget).faults:
+                other = describe(problem, found.plan.lines, found.revised.placed, min(best.bound, found.cost))
+                heapq.heappush(waiting, (bool(child.shunned), *_rank(other), next(order), other, child))
     return sorted(chosen, key=_rank)
+
+
+def _solved(job: Job, best: Solution, budget: WorkBudget) -> Judged | None:
+    try:
+        found = None if budget.is_spent else search(job, budget, best.start, best.focus)
+    except NoPlanError:
+        return None
+    return found.best if found else None
 
 
 def _rank(option: Option) -> tuple[float, int]:

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from tailswap_solver.domain.costs import changed_tails
-from tailswap_solver.domain.window import earliest_start, window_of
+from tailswap_solver.domain.plan_index import changed_tails
 from tailswap_solver.plan import Check, Plan, Span
 from tailswap_solver.problem import Problem
-from tailswap_solver.rules.validate import line_faults, revision_faults
+from tailswap_solver.rules.all_rules import Rules
+from tailswap_solver.rules.revised import Revised
+from tailswap_solver.rules.structure import line_faults
+from tailswap_solver.search.window import window_of
 
 
 class Shortcut(NamedTuple):
@@ -23,14 +25,14 @@ def shortcut(problem: Problem) -> Shortcut | None:
         return None
     window = _window_to_restore(problem) if problem.gives_back else window_of(problem)
     found = Shortcut(plan, window, placed)
-    return None if revision_faults(problem, *found) else found
+    return None if Rules(problem).faults(Revised(problem, *found)) else found
 
 
 def slots_in(problem: Problem, plan: Plan, checks: Sequence[Check]) -> tuple[Check, ...] | None:
     """The checks, each at the earliest time at which the plan meets it; None if it misses one."""
     placed: list[Check] = []
     for check in checks:
-        line, earliest = plan[check.tail], earliest_start(check, problem.now)
+        line, earliest = plan[check.tail], check.earliest_start(problem.now)
         starts = [earliest, *(leg.arrival for leg in line if earliest < leg.arrival <= check.deadline)]
         for slot in map(check.starting_at, starts):
             if not any(line_faults(problem.airline, check.tail, line, (*problem.standing, *placed, slot))):
@@ -42,7 +44,7 @@ def slots_in(problem: Problem, plan: Plan, checks: Sequence[Check]) -> tuple[Che
 
 
 def _window_to_restore(problem: Problem) -> Span:
-    """Wide enough to undo, too, what earlier cancellations left in place for the checks now released."""
+    """Wide enough to hold every difference between the current plan and the published schedule."""
     published, window = problem.airline.published, window_of(problem)
     spans = [
         Span(trip.departure, trip.departure)

@@ -1,48 +1,34 @@
 """Giving new ferries their ids."""
 
+from collections.abc import Mapping
 from itertools import count
 
 from tailswap_schemas.fields import from_minute
-from tailswap_solver.plan import Check, Leg, Line, Plan
+from tailswap_solver.domain.plan_index import changed_tails
+from tailswap_solver.plan import Leg, Line, Plan
 from tailswap_solver.problem import Problem
-from tailswap_solver.rules.validate import line_faults
 
 
-def name_ferries(problem: Problem, lines: dict[str, Line], checks: tuple[Check, ...]) -> Plan:
-    """The revised plan. A new ferry takes the place and time of a withdrawn one where that does as well."""
-    airline, plan = problem.airline, {**problem.plan, **lines}
-    if all(leg.id for line in lines.values() for leg in line):
+def with_ferry_ids(problem: Problem, base: Plan, lines: Mapping[str, Line]) -> Plan:
+    """The base plan with these lines, in which each ferry without an id is named by its route and time."""
+    plan, published = {**base, **lines}, problem.airline.published
+    unnamed = [tail for tail, line in lines.items() if not all(leg.id for leg in line)]
+    if not unnamed:
         return plan
-    kept = {leg.id for line in lines.values() for leg in line}
-    withdrawn = [
-        (leg, airline.fleet_of[tail])
-        for tail in lines
-        for leg in problem.plan[tail]
-        if leg.kind == "ferry" and leg.id not in kept
-    ]
-    taken = {leg.id for line in problem.plan.values() for leg in line if leg.kind == "ferry"}
+    taken = {
+        leg.id
+        for each in (problem.plan, plan)
+        for tail in changed_tails(published, each)
+        for leg in each[tail]
+    }
 
-    def named(tail: str, index: int) -> Leg:
-        line, ferry = plan[tail], plan[tail][index]
-        for old, fleet in withdrawn:
-            alike = fleet is airline.fleet_of[tail] and (old.origin, old.destination) == (
-                ferry.origin,
-                ferry.destination,
-            )
-            if alike and not any(
-                line_faults(airline, tail, (*line[:index], old, *line[index + 1 :]), checks)
-            ):
-                withdrawn.remove((old, fleet))
-                return old
+    def named(ferry: Leg) -> Leg:
         stem = (
             f"ferry-{ferry.origin[:80]}-{ferry.destination[:80]}-{from_minute(ferry.departure):%Y%m%dT%H%M}"
         )
         names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-        name = next(name for name in names if name not in taken and name not in airline.legs)
+        name = next(name for name in names if name not in taken and name not in problem.airline.legs)
         taken.add(name)
         return ferry._replace(id=name)
 
-    for tail, line in lines.items():
-        for index in (index for index, leg in enumerate(line) if not leg.id):
-            plan[tail] = (*plan[tail][:index], named(tail, index), *line[index + 1 :])
-    return plan
+    return plan | {tail: tuple(leg if leg.id else named(leg) for leg in plan[tail]) for tail in unnamed}

@@ -1,4 +1,4 @@
-"""Moving fewer legs between tails, by a large neighbourhood search.
+"""Improving a tail assignment, by a large neighbourhood search.
 
 Each step takes a few related tails and shares their trips out among them anew, exactly: a dynamic program
 over the permutations of those tails, which may change places wherever two are on the ground together.
@@ -10,16 +10,19 @@ from random import Random
 
 import numpy as np
 
-from tailswap_solver.network.arcs import Floats, Ints, Mask
-from tailswap_solver.tails.assignment import MISSED_CHECK, Roster
+from tailswap_solver import work
+from tailswap_solver.domain.arrays import Floats, Ints, Mask
+from tailswap_solver.tails.assignment import BROKEN_RULE, Limit, TailAssignment
+from tailswap_solver.work import WorkBudget
 
 GROUP = 5  # tails in one step: 120 permutations
 REACH = 160  # trips that one step may move
 NOISE = 0.05  # in legs; lets the search drift among answers that are as good
 STRANGERS = 0.45  # how often a tail joins the group only for being on the ground there
-# The search ends after this many steps without gain, plus one for each trip astray.
+# The search ends after this many steps without gain, plus one for each misplaced trip.
 PATIENCE = 20
-PATIENCE_PER_MISS = 40  # a missed check means solving again, which takes far longer
+MOST_FAULTS_AWAITED = 4
+PATIENCE_PER_FAULT = 40  # a broken rule means solving again, which takes far longer
 MOST_STEPS = 3000
 
 
@@ -35,15 +38,15 @@ def _permutations(size: int) -> tuple[Ints, Ints]:
     )
 
 
-class Exchange:
-    def __init__(self, roster: Roster, flyer: Ints) -> None:
-        self.roster, self.flyer = roster, flyer.copy()
+class LocalSearch:
+    def __init__(self, assignment: TailAssignment, flyer: Ints) -> None:
+        self.assignment, self.flyer = assignment, flyer.copy()
         self.every = np.arange(len(flyer))
         airports: dict[str, int] = {}
-        leaves = [airports.setdefault(trip.origin, len(airports)) for trip in roster.trips]
-        lands = [trip.destination for trip in roster.trips] + roster.opening_airport
+        leaves = [airports.setdefault(trip.origin, len(airports)) for trip in assignment.trips]
+        lands = [trip.destination for trip in assignment.trips] + assignment.opening_airport
         self.lands = np.array([airports.setdefault(airport, len(airports)) for airport in lands])
-        self.free = np.concatenate([roster.ready[: len(leaves)], roster.opening_ready])
+        self.free = np.concatenate([assignment.ready[: len(leaves)], assignment.opening_ready])
         self.origin, self.since = np.zeros_like(flyer), np.zeros_like(flyer)
         self._link(self.every)
         self.random, self.noise = Random(0), np.random.default_rng(0)
@@ -52,40 +55,56 @@ class Exchange:
         """Where and since when its tail waits for each of these trips, which are whole lines."""
         ordered = trips[np.argsort(self.flyer[trips], kind="stable")]
         # Rolling puts another line's blank before each first trip. The tail's own stands for its opening.
-        before, blanks = np.roll(ordered, 1), len(self.roster.trips)
+        before, blanks = np.roll(ordered, 1), len(self.assignment.trips)
         before = np.where(before >= blanks, blanks + self.flyer[ordered], before)
         self.origin[ordered], self.since[ordered] = self.lands[before], self.free[before]
 
-    def improve(self) -> Ints:
-        roster = self.roster
-        cost = roster.costs(self.every, self.flyer)
-        least, floor = roster.least_costs(), roster.floor()
-        best, best_flyer, stalled = cost.sum(), self.flyer.copy(), 0
+    def improve(self, budget: WorkBudget, patience: float) -> Ints:
+        assignment = self.assignment
+        cost, over = assignment.costs(self.every, self.flyer), assignment.over_limit(self.flyer)
+        least, floor = assignment.least_costs(), assignment.floor()
+        best, best_flyer, stalled = cost.sum() + BROKEN_RULE * len(over), self.flyer.copy(), 0
         for step in range(MOST_STEPS):
-            astray = np.flatnonzero(cost > least)
-            missed = astray[cost[astray] >= MISSED_CHECK]
-            patience = PATIENCE + len(astray) + PATIENCE_PER_MISS * len(missed)
-            if not len(astray) or best <= floor + 1e-9 or stalled >= patience:
+            misplaced = np.flatnonzero(cost > least)
+            broken = misplaced[cost[misplaced] >= BROKEN_RULE]
+            faults = len(broken) + len(over)
+            for limit in over:
+                broken = np.append(broken, np.flatnonzero((self.flyer == limit.tail) & (limit.amount > 0)))
+            steps = PATIENCE + len(misplaced) + PATIENCE_PER_FAULT * min(faults, MOST_FAULTS_AWAITED)
+            if (
+                not (len(misplaced) or len(broken))
+                or best <= floor + 1e-9
+                or stalled >= patience * steps
+                or budget.is_spent
+            ):
                 break
-            seeds = missed if len(missed) and step % 2 else astray
-            seed = int(seeds[self.random.randrange(len(seeds))])
-            trips = self._reshare(self._related(seed, astray), seed)
-            cost[trips] = roster.costs(trips, self.flyer[trips])
-            stalled += 1
-            if (total := cost.sum()) < best - 1e-9:
+            budget.spend(work.STEPS_TO_RESHARE_TAILS)
+            seeds = broken if len(broken) and (step % 2 or not len(misplaced)) else misplaced
+            seed, before = int(seeds[self.random.randrange(len(seeds))]), self.flyer.copy()
+            trips = self._reshare(self._related(seed, np.union1d(misplaced, [seed])), seed, over)
+            new_cost, new_over = cost.copy(), assignment.over_limit(self.flyer)
+            new_cost[trips] = assignment.costs(trips, self.flyer[trips])
+            total, stalled = new_cost.sum() + BROKEN_RULE * len(new_over), stalled + 1
+            if total > cost.sum() + BROKEN_RULE * len(over) + 1:
+                # The dynamic program sees limits only as prices, so it can make things worse.
+                self.flyer = before
+                self._link(trips)
+                continue
+            cost, over = new_cost, new_over
+            if total < best - 1e-9:
                 stalled *= total > best - 0.25
                 best, best_flyer = total, self.flyer.copy()
-            if roster.size <= GROUP and len(self.every) <= REACH:
+            if assignment.size <= GROUP and len(self.every) <= REACH and not assignment.limits:
                 break
         return best_flyer
 
-    def _related(self, seed: int, astray: Ints) -> Ints:
+    def _related(self, seed: int, misplaced: Ints) -> Ints:
         """The tails around a misplaced trip: those that fly each other's legs, and some that could."""
-        roster, flyer, random = self.roster, self.flyer, self.random
-        if roster.size <= GROUP:
-            return np.arange(roster.size)
-        near = astray[np.argsort(np.abs(astray - seed), kind="stable")[: REACH // 2]]
-        owners = np.where(roster.bound[near] >= 0, roster.bound[near], roster.first[near])
+        assignment, flyer, random = self.assignment, self.flyer, self.random
+        if assignment.size <= GROUP:
+            return np.arange(assignment.size)
+        near = misplaced[np.argsort(np.abs(misplaced - seed), kind="stable")[: REACH // 2]]
+        owners = np.where(assignment.checked[near] >= 0, assignment.checked[near], assignment.first[near])
         links = list(zip(near.tolist(), flyer[near].tolist(), owners.tolist(), strict=True))
         group = {tail for tail in links[0][1:] if tail >= 0}
         for _ in range(4 * GROUP):
@@ -93,7 +112,7 @@ class Exchange:
             outside = [tail for link in touching for tail in link[1:] if tail >= 0 and tail not in group]
             if not outside or random.random() < STRANGERS:
                 trip = random.choice(touching)[0]
-                moment = roster.departure[trip]
+                moment = assignment.departure[trip]
                 waiting = (self.origin[trip:] == self.origin[trip]) & (self.since[trip:] <= moment)
                 outside = [tail for tail in flyer[trip:][waiting].tolist() if tail not in group]
             if outside:
@@ -102,9 +121,9 @@ class Exchange:
                 break
         return np.array(sorted(group))
 
-    def _reshare(self, tails: Ints, seed: int) -> Ints:
+    def _reshare(self, tails: Ints, seed: int, over: list[Limit]) -> Ints:
         """Shares out the tails' trips near the seed at the least cost. Returns all their trips."""
-        size, line_of = len(tails), np.full(self.roster.size, -1)
+        size, line_of = len(tails), np.full(self.assignment.size, -1)
         line_of[tails] = np.arange(size)
         everything = np.flatnonzero(line_of[self.flyer] >= 0)
         around_seed = int(np.searchsorted(everything, seed)) - self.random.randrange(REACH)
@@ -116,10 +135,14 @@ class Exchange:
         stretch = np.cumsum(meets, axis=0)[rows, line] * size + line
         _, leaders, member = np.unique(stretch, return_index=True, return_inverse=True)
         costs = NOISE * self.noise.random((len(leaders), size))
-        np.add.at(costs, member, self.roster.costs(trips[:, None], tails))
+        np.add.at(costs, member, self.assignment.costs(trips[:, None], tails))
+        for limit in over:
+            # A random price on what the tail flies before its check makes it shed a little or a lot.
+            price = 10 ** self.random.uniform(-0.5, 1.5) / max(limit.amount.max(), 1)
+            costs += price * np.bincount(member, limit.amount[trips])[:, None] * (tails == limit.tail)
         self.flyer[trips] = tails[_cheapest_sharing(meets, line, leaders, costs)[member]]
         blanks = everything[-size:]
-        self.flyer[blanks] = blanks - len(self.roster.trips)
+        self.flyer[blanks] = blanks - len(self.assignment.trips)
         self._link(everything)
         return everything
 
@@ -130,7 +153,7 @@ class Exchange:
         upcoming[rows, line] = rows
         upcoming = trips[np.minimum.accumulate(upcoming[::-1], axis=0)[::-1]]
         meets: Mask = self.origin[upcoming] == self.origin[trips, None]
-        meets &= self.since[upcoming] <= self.roster.departure[trips, None]
+        meets &= self.since[upcoming] <= self.assignment.departure[trips, None]
         meets[meets.sum(axis=1) < 2] = meets[min(REACH, len(trips) - size) :] = False
         return meets
 

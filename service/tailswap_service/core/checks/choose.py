@@ -21,9 +21,9 @@ from tailswap_service.core.refusals import IgnoredError, RejectedError
 from tailswap_service.core.rotations import departed_change
 from tailswap_service.core.state import Offer, State
 from tailswap_service.text import plural
-from tailswap_solver.domain.describe import describe
 from tailswap_solver.plan import Check, apply_rotations
 from tailswap_solver.problem import Problem
+from tailswap_solver.search.describe import describe
 from tailswap_solver.verify import verify
 
 # What an option says in comparison with the plan that it revises.

@@ -11,7 +11,7 @@ from tailswap_service.core.checks import lifecycle
 from tailswap_service.core.refusals import RejectedError
 from tailswap_service.core.schedule.roll_forward import NewPlan, duties, roll
 from tailswap_service.core.state import State
-from tailswap_solver.domain.costs import changed_tails
+from tailswap_solver.domain.plan_index import changed_tails
 
 
 def as_roll(state: State, sent: ScheduleData, now: int) -> NewPlan | None:

@@ -1,126 +1,151 @@
-"""The exact method: the linear relaxation, which is nearly always whole, and else branch and price."""
+"""The exact method: solve the linear relaxation, and if its solution is fractional, branch and price."""
 
 import heapq
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from tailswap_solver.methods.exact.lp import Relaxation
-from tailswap_solver.methods.result import Effort, Flow
-from tailswap_solver.methods.warm_start import Optimum
-from tailswap_solver.network.arcs import Arcs, Ints, Kind, Mask
+from tailswap_solver.domain.arrays import Ints
+from tailswap_solver.methods.exact.lp import INTEGER, Choices, Relaxation
+from tailswap_solver.methods.result import Flow, Optimum, Statistics
+from tailswap_solver.network.arcs import Kind
 from tailswap_solver.network.build import Network
+from tailswap_solver.work import WorkBudget
 
 RELATIVE_GAP = 8e-4
 ABSOLUTE_GAP = 0.01
-# After this much work the best plan so far is returned, with the bound that is proved.
-FIRST_BRANCHES, MOST_BRANCHES = 12, 300
-MOST_ITERATIONS = 100_000
-PATIENCE = 10  # times that much while no plan is known
-NEAR_ARCS = 1000
-WHOLE = 1e-6
+# A network with more arcs than this first dives among its planned arcs and NEAR_ARCS of least reduced cost.
+LARGE_NETWORK, NEAR_ARCS, DIVE_BRANCHES = 8000, 1000, 12
+MOST_BRANCHES = 300
 
 
-def solve_exactly(network: Network, floor: float, earlier: Optimum | None = None) -> Flow:
-    """`floor` is a cost that no plan can beat."""
-    relaxation = Relaxation(network, earlier)
-    bound = relaxation.solve(floor + ABSOLUTE_GAP / 2)
-    arcs, optimum = relaxation.arcs, relaxation.optimum()
-    effort = Effort.on(network, arcs, relaxation.timeline, relaxation.iterations)
-    best = Flow(network, Arcs.of(0), np.inf, bound, effort)
-    if bound == np.inf:
-        return best
-    if not _parted(relaxation).any():
-        best = Flow.of(network, arcs, np.rint(relaxation.flow).astype(np.int64), bound, effort)
-    else:
-        best = _made_whole(optimum, arcs, best)
-    return replace(best, optimum=optimum)
+class Aim(NamedTuple):
+    """floor: a cost that no plan can beat. cutoff: a cost that a plan must beat to be of use.
+    branches: how many to explore once a plan is known."""
+
+    floor: float
+    cutoff: float = np.inf
+    branches: int = MOST_BRANCHES
 
 
-def _made_whole(optimum: Optimum, arcs: Arcs, none: Flow) -> Flow:
-    """A short search among the arcs of least reduced cost finds a plan, and a longer one closes its gap."""
-    reduced = optimum.duals.reduced(arcs)
-
-    def among(chosen: Mask) -> Relaxation:
-        return Relaxation(optimum.network.with_arcs(arcs[chosen | (arcs.kind >= Kind.STAY)]), optimum)
-
-    near = reduced <= np.sort(reduced[reduced > WHOLE])[:NEAR_ARCS].max(initial=WHOLE)
-    first = _branch_and_price(among(near | (arcs.kind == Kind.TRIP)), none, FIRST_BRANCHES)
-    best = replace(first, bound=none.bound)
-    if best.cost - best.bound <= _tolerance(best):
-        return best
-    # An arc whose reduced cost is above the gap is in no better plan.
-    return _branch_and_price(among(reduced <= best.cost - best.bound), best, MOST_BRANCHES)
-
-
-def _tolerance(best: Flow) -> float:
-    if best.cost == np.inf:
-        return 0
-    return max(ABSOLUTE_GAP, RELATIVE_GAP * abs(best.cost - best.network.options.current_cost))
-
-
-def _parted(relaxation: Relaxation) -> Mask:
-    """Ferries are left out: once all else is whole, they are a pure flow and whole too."""
-    arcs, flow = relaxation.arcs, relaxation.flow
-    parted: Mask = (np.abs(flow - np.rint(flow)) > WHOLE) & ((arcs.span > 0) | (arcs.check >= 0))
-    return parted
+def solve_exactly(network: Network, aim: Aim, budget: WorkBudget, earlier: Optimum | None = None) -> Flow:
+    relaxation = Relaxation(network, budget, earlier)
+    bound = relaxation.solve(aim.floor + ABSOLUTE_GAP / 2 + network.tie_breaks)
+    statistics = Statistics.of(network, relaxation.arcs, relaxation.timeline, relaxation.iterations)
+    if bound is None:
+        return Flow(network, relaxation.best, relaxation.best_cost, relaxation.bound_so_far(), statistics)
+    optimum = relaxation.optimum() if bound < np.inf else None
+    # A solve that stopped at the floor has not priced every ferry, and proves only the floor.
+    bound = aim.floor if bound <= aim.floor + ABSOLUTE_GAP / 2 + network.tie_breaks else bound
+    best = Flow(network, relaxation.best, relaxation.best_cost, bound, statistics, optimum)
+    if optimum and not _is_settled(bound, best, aim) and len(relaxation.arcs) > LARGE_NETWORK:
+        arcs, reduced = relaxation.arcs, optimum.duals.reduced(relaxation.arcs)
+        near = reduced <= np.sort(reduced[reduced > INTEGER])[:NEAR_ARCS].max(initial=INTEGER)
+        few = network.with_arcs(arcs[near | (arcs.kind == Kind.TRIP) | (arcs.kind >= Kind.STAY)])
+        # A search among some of the arcs proves nothing about the others.
+        dived = _branch_and_price(
+            Relaxation(few, budget.part(0.6), optimum), best, aim._replace(branches=DIVE_BRANCHES)
+        )
+        best = replace(dived, bound=bound)
+    return best if _is_settled(bound, best, aim) else _branch_and_price(relaxation, best, aim)
 
 
-def _branch_and_price(relaxation: Relaxation, best: Flow, most_branches: int) -> Flow:
-    """Dives until a branch is settled, then takes the one with the lowest bound."""
-    order, proved = count(), np.inf
-    waiting = [(best.bound, 0, np.zeros(0, dtype=np.int64))]
-    diving = None
-    for branches in count():
-        spent = max(branches / most_branches, relaxation.iterations / MOST_ITERATIONS)
-        if not (diving or waiting) or spent >= (1 if best.feasible else PATIENCE):
+def gap_allowed(cost: float) -> float:
+    """For a revision of this cost."""
+    return max(ABSOLUTE_GAP, RELATIVE_GAP * abs(cost))
+
+
+def _is_settled(bound: float, best: Flow, aim: Aim) -> bool:
+    """Whether no plan above this bound is worth finding."""
+    to_beat = min(best.cost, aim.cutoff)
+    if to_beat == np.inf:
+        return bound == np.inf
+    return (
+        bound >= to_beat - gap_allowed(to_beat - best.network.candidates.base_cost) - best.network.tie_breaks
+    )
+
+
+class _Node(NamedTuple):
+    """Pricing cannot be kept from adding a ferry again, so it is off below a branch on a ferry. What such a
+    node proves is then only `proved`, the bound of its last ancestor that priced every ferry."""
+
+    bound: float
+    order: int
+    choices: Choices
+    proved: float | None = None
+
+
+def _branch_and_price(relaxation: Relaxation, best: Flow, aim: Aim) -> Flow:
+    """Dives until a branch is settled, and then takes up the one with the lowest bound."""
+    order, proved, iterations = count(), np.inf, relaxation.iterations
+    waiting, branches = [_Node(best.bound, 0, Choices())], 0
+    diving: _Node | None = None
+    while diving or waiting:
+        if relaxation.budget.is_spent or (
+            branches >= aim.branches and min(best.cost, aim.cutoff) < np.inf and not diving
+        ):
             break
-        bound, _, shut = diving or heapq.heappop(waiting)
-        diving, cutoff = None, best.cost - _tolerance(best)
-        if bound < cutoff:
-            relaxation.shut(shut)
-            bound = relaxation.solve(bound + ABSOLUTE_GAP / 2)
-        if bound < cutoff and _parted(relaxation).any():
-            diving, other = (
-                (bound, -next(order), np.union1d(shut, closed)) for closed in _branch(relaxation)
+        node, diving = diving or heapq.heappop(waiting), None
+        bound: float | None = node.bound
+        if not _is_settled(node.bound, best, aim):
+            relaxation.decide(node.choices)
+            bound = relaxation.solve(node.bound + ABSOLUTE_GAP / 2 if node.proved is None else np.inf)
+            branches += 1
+            if relaxation.best_cost < best.cost:
+                best = replace(best, flown=relaxation.best, cost=relaxation.best_cost)
+        if bound is None or _is_settled(bound, best, aim) or not relaxation.fractional().any():
+            proved = min(
+                proved, node.bound if bound is None else bound, np.inf if node.proved is None else node.proved
             )
-            heapq.heappush(waiting, other)
             continue
-        proved = min(proved, bound)
-        if bound < cutoff:
-            flow = np.rint(relaxation.flow).astype(np.int64)
-            best = Flow.of(best.network, relaxation.arcs, flow, best.bound, best.effort)
-    proved = min([proved, best.cost, *(node[0] for node in (*waiting, diving) if node)])
-    return replace(best, bound=proved, effort=best.effort + Effort(iterations=relaxation.iterations))
+        children, on_a_ferry = _children(relaxation, node.choices)
+        known = bound if on_a_ferry and node.proved is None else node.proved
+        diving, other = (_Node(bound, -next(order), choices, known) for choices in children)
+        heapq.heappush(waiting, other)
+    left = (node.bound if node.proved is None else node.proved for node in (*waiting, diving) if node)
+    statistics = best.statistics + Statistics(iterations=relaxation.iterations - iterations)
+    bound = max(best.bound, min([proved, best.cost, *left]))
+    return replace(best, bound=bound, statistics=statistics, branches=best.branches + branches)
 
 
-def _branch(relaxation: Relaxation) -> tuple[Ints, Ints]:
-    """What each child forbids, the likelier child first.
+def _children(relaxation: Relaxation, parent: Choices) -> tuple[list[Choices], bool]:
+    """The likelier child first, and whether the branch is on a ferry."""
+    arcs, fractional = relaxation.arcs, relaxation.fractional()
+    if (covering := fractional & ((arcs.span > 0) | (arcs.check >= 0))).any():
+        forbidden = _branch_on_cover(relaxation, np.flatnonzero(covering))
+        return [parent._replace(forbidden=np.union1d(parent.forbidden, more)) for more in forbidden], False
+    # Only side constraints can leave a ferry fractional once all else is integer.
+    ferry = relaxation.rows + np.argmax(relaxation.flow * fractional * (arcs.kind < Kind.STAY))
+    flown = parent._replace(required=np.union1d(parent.required, [ferry]))
+    return [flown, parent._replace(forbidden=np.union1d(parent.forbidden, [ferry]))], True
 
-    Cancellations and costly options come first, as they move the bound; which layer flies a leg, last.
-    """
+
+def _branch_on_cover(relaxation: Relaxation, fractional: Ints) -> tuple[Ints, Ints]:
+    """What each child forbids. Cancellations and costly options come first, because they move the bound.
+    Which layer flies a leg comes last."""
     arcs, flow, rows = relaxation.arcs, relaxation.flow, relaxation.rows
-    parted = np.flatnonzero(_parted(relaxation))
     arc, row = arcs.served()
     doubt = np.minimum(relaxation.unserved, 1 - relaxation.unserved)
-    if doubt.max() > WHOLE:
-        chosen = int(np.argmax((doubt > WHOLE) * doubt * (np.abs(relaxation.network.slack_cost) + 1)))
+    if doubt.max() > INTEGER:
+        chosen = int(np.argmax((doubt > INTEGER) * doubt * (np.abs(relaxation.network.unserved_cost) + 1)))
         cancel, fly = rows + arc[row == chosen], np.array([chosen])
         return (cancel, fly) if relaxation.unserved[chosen] > 0.5 else (fly, cancel)
 
-    legs = parted[arcs.span[parted] > 0]
-    alike = np.stack([arcs.row, arcs.span, arcs.fleet, arcs.departure, arcs.kind])
-    _, first, group = np.unique(alike[:, legs], axis=1, return_index=True, return_inverse=True)
-    share = np.bincount(group.ravel(), flow[legs], len(first))
-    stake = np.minimum(share, 1 - share) * (share < 1 - WHOLE) * (np.abs(arcs.cost[legs[first]]) + 1)
-    if len(stake) and stake.max() > WHOLE:
-        pick = legs[first[np.argmax(stake)]]
-        taken = np.flatnonzero((alike == alike[:, [pick]]).all(axis=0))
-        served = arcs.row[pick] + np.arange(arcs.span[pick])
+    flights = fractional[arcs.span[fractional] > 0]
+    _, first, group = np.unique(arcs.option[flights], return_index=True, return_inverse=True)
+    share = np.bincount(group, flow[flights], len(first))
+    stake = np.minimum(share, 1 - share) * (share < 1 - INTEGER) * (np.abs(arcs.cost[flights[first]]) + 1)
+    if len(stake) and stake.max() > INTEGER:
+        pick = flights[first[np.argmax(stake)]]
+        taken, served = (
+            np.flatnonzero(arcs.option == arcs.option[pick]),
+            arcs.row[pick] + np.arange(arcs.span[pick]),
+        )
     else:
-        taken = parted[[np.argmax(flow[parted])]]
+        taken = fractional[[np.argmax(flow[fractional])]]
         served = row[arc == taken[0]]
     rivals = np.setdiff1d(arc[np.isin(row, served)], taken)
     insist, refuse = np.concatenate([served, rows + rivals]), rows + taken
-    return (insist, refuse) if flow[taken].sum() >= 0.5 - WHOLE else (refuse, insist)
+    return (insist, refuse) if flow[taken].sum() >= 0.5 - INTEGER else (refuse, insist)

@@ -1,135 +1,239 @@
-"""The network's linear relaxation in HiGHS. Idle ferries join it as the duals call for them."""
+"""The network's linear relaxation in HiGHS.
+
+Idle ferries join it when the duals call for them (column generation), and side constraints when a solution
+breaks them (row generation). All its work is charged to a budget, and it stops when that is spent.
+"""
+
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
+from tailswap_solver import work
+from tailswap_solver.domain.arrays import Floats, Ints, Mask, ints
 from tailswap_solver.methods.duals import Duals
-from tailswap_solver.methods.exact.matrix import Program
+from tailswap_solver.methods.exact.matrix import Matrix
+from tailswap_solver.methods.exact.warm_start import BASIC, LOWER, UPPER, Basis, first_basis, first_duals
 from tailswap_solver.methods.ferry_pricing import ferries_worth_adding
-from tailswap_solver.methods.warm_start import BASIC, LOWER, UPPER, Optimum, basis_of, duals_to_start_from
-from tailswap_solver.network.arcs import Arcs, Ints, Kind
+from tailswap_solver.methods.result import Optimum
+from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.build import Network
 from tailswap_solver.network.nodes import Timeline
+from tailswap_solver.rules.constraints import Terms
+from tailswap_solver.work import WorkBudget
 
+_Status = highspy.HighsModelStatus
 _STATUS = np.empty(3, dtype=object)
 _STATUS[[LOWER, BASIC, UPPER]] = [
     getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")
 ]
 _DEVEX, _STEEPEST_EDGE = 1, 2
-# Steepest edge takes fewer steps but first weighs every row, which only a long search repays.
-QUICK_STEPS = 2500
+# Steepest edge takes fewer iterations but first weighs every row, which only a long search repays.
+DEVEX_ITERATIONS = 2500
+MOST_ITERATIONS = 2**31 - 1
+INTEGER = 1e-6
+# An unfinished solve gets its bound from its duals, scaled by the first of these that no ferry undercuts.
+SCALES = (1, 0.995, 0.98, 0.95, 0.9, 0.8, 0.6, 0.3)
+
+
+class Choices(NamedTuple):
+    """What a branch decides. Choice r is to leave cover row r unserved, and `rows` + a is to fly arc a."""
+
+    forbidden: Ints = ints([])
+    required: Ints = ints([])
 
 
 class Relaxation:
-    """`solve` sets each arc's `flow`, how much of each row is `unserved`, and the `duals`."""
+    """After `solve`: each arc's `flow`, how much of each cover row is `unserved`, and the `duals`.
 
-    def __init__(self, network: Network, earlier: Optimum | None = None) -> None:
+    `best` and `best_cost` are the cheapest integer solution that any solve has passed through.
+    """
+
+    def __init__(self, network: Network, budget: WorkBudget, earlier: Optimum | None = None) -> None:
         self.network, self.arcs, self.rows = network, network.arcs, len(network.cancel_cost)
-        self.timeline, self.iterations = Timeline(network, self.arcs), 0
+        self.timeline, self.budget, self.iterations = Timeline(network, self.arcs), budget, 0
+        self.best, self.best_cost = Arcs.of(0), np.inf
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             self._highs.setOptionValue(name, value)
-        self._quick = True
-        self._shut = np.zeros(0, dtype=np.int64)
-        # Costs are measured from these duals, which makes them the duals of the first basis.
-        self._origin = duals_to_start_from(network, self.timeline, earlier)
-        self._load(*basis_of(network, self._origin, earlier))
+        self._use_devex, self._choices, self._terms = True, Choices(), network.terms(self.arcs)
+        # HiGHS is given the reduced costs under these duals, which makes them the duals of the first basis.
+        self.duals = self._origin = first_duals(network, self.timeline, earlier)
+        basis = first_basis(network, self._origin, earlier)
+        self._side_rows, flown = ints([]), (basis.arcs == BASIC) & (self.arcs.kind < Kind.STAY)
+        at_risk = self._full(flown) & (
+            np.bincount(self._terms.row, ~flown[self._terms.item], len(network.side)) > 0
+        )
+        self._load(basis, np.flatnonzero(at_risk | (self._origin.side > 0)))
 
-    def _load(self, columns: Ints, rows: Ints) -> None:
-        program = self.program = Program.of(self.network, self.arcs, self.timeline)
-        upper = program.upper.copy()
-        upper[self._columns(self._shut)] = 0
-        program.load(self._highs, program.cost - program.charged(self._origin.by_row), upper)
-        basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status = _STATUS[columns].tolist(), _STATUS[rows].tolist()
-        basis.valid, basis.alien = True, False
-        self._highs.setBasis(basis)
+    def _left_side(self, flow: Floats | Mask) -> Floats:
+        terms = self._terms
+        return np.bincount(terms.row, terms.amount * flow[terms.item], len(self.network.side)).astype(
+            np.float64
+        )
 
-    def _add(self, arcs: Arcs) -> None:
-        """Splits nodes as the arcs need. The ground arc inside a split node joins the basis."""
-        old, first_arc, legs = self.timeline, self.program.first_arc, self.rows
-        basic = self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
+    def _full(self, flow: Floats | Mask) -> Mask:
+        """The side constraints that one more leg would break."""
+        return self._left_side(flow) + 1 > self.network.side.limit + INTEGER
+
+    def _load(self, basis: Basis, new_rows: Ints) -> None:
+        """A new side constraint starts with its slack in the basis, unless it has a price already."""
+        self._side_rows = np.concatenate([self._side_rows, new_rows])
+        matrix = self.matrix = Matrix.of(self.network, self.arcs, self.timeline, self._terms, self._side_rows)
+        priced = self._origin.side[new_rows] > 0
+        columns = np.concatenate(
+            [basis.unserved, basis.ground, basis.arcs, basis.slack, ~priced * BASIC, basis.excess]
+        )
+        columns = np.pad(columns, (0, len(matrix.cost) - len(columns)))
+        rows = np.concatenate([basis.cover_rows, basis.node_rows, basis.side_rows, priced * BASIC])
+        matrix.load(self._highs, matrix.reduced_costs(self._origin), *self._bounds())
+        given = highspy.HighsBasis()
+        given.col_status, given.row_status = _STATUS[columns].tolist(), _STATUS[rows].tolist()
+        given.valid, given.alien = True, False
+        self._highs.setBasis(given)
+        self.budget.spend(work.STEPS_TO_LOAD_A_COLUMN * len(columns))
+
+    def _basis(self) -> Basis:
+        matrix, basic = self.matrix, self._highs.getBasicVariables()[1]  # type: ignore[attr-defined]
         columns, rows = (
-            np.where(self._x > self.program.upper - 0.5, UPPER, LOWER),
-            np.full(legs + len(old), LOWER),
+            np.where(self._x > matrix.upper - 0.5, UPPER, LOWER),
+            np.full(len(matrix.right_side), LOWER),
         )
         columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = BASIC
-        self.arcs = Arcs.join([self.arcs, arcs])
-        new = self.timeline = Timeline(self.network, self.arcs, old)
-        moved = np.searchsorted(new.cuts, old.cuts)
-        entering, nodes = np.full(len(new), BASIC), np.full(len(new), LOWER)
-        entering[moved[old.ground + 1]], nodes[moved] = columns[2 * legs : first_arc], rows[legs:]
-        last_of_a_new_place = ~np.isin(new.place, old.place)
-        last_of_a_new_place[new.ground] = False
-        nodes[last_of_a_new_place] = BASIC
-        self._origin = Duals(new, self._origin.worth_at(new.cuts), self._origin.prize)
-        parts = columns[: 2 * legs], entering[new.ground + 1], columns[first_arc:], np.full(len(arcs), LOWER)
-        self._load(np.concatenate(parts), np.concatenate([rows[:legs], nodes]))
+        lengths = 2 * self.rows, len(self.timeline.ground), len(self.arcs), len(self._side_rows)
+        return Basis(
+            *np.split(columns, np.cumsum(lengths)),
+            *np.split(rows, np.cumsum([self.rows, len(self.timeline)])),
+        )
+
+    def _add(self, arcs: Arcs, broken: Mask) -> None:
+        """Adds arcs, splitting nodes as they need, and the side constraints that are broken or at risk."""
+        basis, old, terms, count = self._basis(), self.timeline, self.network.terms(arcs), len(self.arcs)
+        wanted = broken | (self._full(self.flow) & (np.bincount(terms.row, minlength=len(broken)) > 0))
+        wanted[self._side_rows] = False
+        if len(arcs):
+            self.arcs = Arcs.join([self.arcs, arcs])
+            self._terms = Terms.join([self._terms, terms._replace(item=terms.item + count)])
+            new = self.timeline = Timeline(self.network, self.arcs, old)
+            origin = self._origin
+            self._origin = Duals(self.network, new, origin.at(new.cuts), origin.cover, origin.side)
+            basis = basis.on_split_nodes(old, new, len(arcs))
+        self._load(basis, np.flatnonzero(wanted))
 
     def _columns(self, choices: Ints) -> Ints:
-        return np.where(choices < self.rows, choices, choices - self.rows + self.program.first_arc)
+        return np.where(choices < self.rows, choices, choices - self.rows + self.matrix.first_arc)
 
-    def shut(self, choices: Ints) -> None:
-        """Forbid just these choices: r for cancelling row r, and `rows` + a for arc a."""
-        touched, self._shut = np.setxor1d(self._shut, choices), choices
-        columns = self._columns(touched)
-        upper = np.where(np.isin(touched, choices), 0, self.program.upper[columns])
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), np.zeros(len(columns)), upper)
+    def _bounds(self) -> tuple[Floats, Floats]:
+        lower, upper = np.zeros(len(self.matrix.cost)), self.matrix.upper.copy()
+        upper[self._columns(self._choices.forbidden)], lower[self._columns(self._choices.required)] = 0, 1
+        return lower, upper
 
-    def solve(self, floor: float) -> float:
-        """The optimum over every ferry on offer; infinite if there is no plan.
+    def decide(self, choices: Choices) -> None:
+        """Replaces the choices of the branch before."""
+        touched = np.union1d(
+            *(np.setxor1d(old, new) for old, new in zip(self._choices, choices, strict=True))
+        )
+        self._choices, columns = choices, self._columns(touched)
+        lower, upper = self._bounds()
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower[columns], upper[columns])
+
+    def solve(self, floor: float) -> float | None:
+        """The optimum over every ferry on offer: infinite if there is no plan, None if the work ran out.
 
         No ferry is sought once the cost is down to `floor`.
         """
-        while (value := self._run()) > floor:
-            ferries = ferries_worth_adding(self.network, self.arcs, self.duals)
+        while (value := self._run()) is not None and value < np.inf:
+            broken = self._left_side(self.flow) > self.network.side.limit + INTEGER
+            broken[self._side_rows] = False
+            if broken.any():
+                self._add(Arcs.of(0), broken)
+                continue
+            is_plan = self._x[self.matrix.cost >= self.network.penalty].sum() < INTEGER
+            if is_plan and value < self.best_cost and not self.fractional().any():
+                self.best, self.best_cost = self.arcs.repeated(np.rint(self.flow).astype(np.int64)), value
+            ferries = self._price(self.duals) if value > floor else Arcs.of(0)
             if not len(ferries):
-                return value if self._x[self.program.cost >= self.network.penalty].sum() < 1e-6 else np.inf
-            self._add(ferries)
+                return value if is_plan else np.inf
+            self._add(ferries, broken)
         return value
 
-    def _steps(self) -> highspy.HighsModelStatus:
-        budget, columns = self.network.options.budget, len(self.program.cost)
-        most = min(QUICK_STEPS, budget.steps(columns)) if self._quick else budget.steps(columns)
+    def fractional(self) -> Mask:
+        fractional: Mask = np.abs(self.flow - np.rint(self.flow)) > INTEGER
+        return fractional
+
+    def _price(self, duals: Duals) -> Arcs:
+        return ferries_worth_adding(self.network, self.arcs, duals, self.budget)
+
+    def _iterate(self) -> highspy.HighsModelStatus:
+        columns = len(self.matrix.cost) + work.COLUMNS_TO_BEGIN_AN_ITERATION
+        most = min(
+            int(self.budget.steps_left / columns), DEVEX_ITERATIONS if self._use_devex else MOST_ITERATIONS
+        )
         self._highs.setOptionValue(
-            "simplex_dual_edge_weight_strategy", _DEVEX if self._quick else _STEEPEST_EDGE
+            "simplex_dual_edge_weight_strategy", _DEVEX if self._use_devex else _STEEPEST_EDGE
         )
         self._highs.setOptionValue("simplex_iteration_limit", most)
         self._highs.run()
-        steps = self._highs.getInfo().simplex_iteration_count
-        self.iterations += steps
-        budget.spend(steps, columns)
+        iterations = max(self._highs.getInfo().simplex_iteration_count, 0)
+        self.iterations += iterations
+        self.budget.spend((iterations + work.ITERATIONS_TO_BEGIN_A_SOLVE) * columns)
         return self._highs.getModelStatus()
 
-    def _run(self) -> float:
-        status = self._steps()
-        if status == highspy.HighsModelStatus.kIterationLimit:
-            self._quick = False
+    def _run(self) -> float | None:
+        status = self._iterate()
+        if status == _Status.kIterationLimit and not self.budget.is_spent:
+            self._use_devex = False
             self._highs.setBasis(self._highs.getBasis())
-            status = self._steps()
-        if status != highspy.HighsModelStatus.kOptimal:
+            status = self._iterate()
+        if status == _Status.kInfeasible and len(self._choices.required):
+            return np.inf
+        if status not in (_Status.kOptimal, _Status.kIterationLimit):
             # Rounding errors have spoilt the basis.
-            self._quick = False
+            self._use_devex = False
             self._highs.clearSolver()
-            status = self._steps()
-        if status != highspy.HighsModelStatus.kOptimal:
-            raise ArithmeticError(f"HiGHS ended with {status.name}")
-        solution = self._highs.getSolution()
-        self._x, duals = np.array(solution.col_value), self._origin.by_row + np.array(solution.row_dual)
-        self.unserved, self.flow = self._x[: self.rows], self._x[self.program.first_arc :]
-        self.duals = Duals(self.timeline, -duals[self.rows :], duals[: self.rows])
-        # What a flown arc's upper bound bears goes to its row, which leaves the leg's other arcs dearer.
-        flown = self.arcs[(self.flow > 1 - 1e-9) & (self.arcs.span > 0)]
-        self.duals.prize[flown.row] += np.minimum(self.duals.reduced(flown), 0)
-        return float(self.program.cost @ self._x)
+            status = self._iterate()
+        solution, matrix = self._highs.getSolution(), self.matrix
+        self._x = np.array(solution.col_value)
+        if len(self._x) != len(matrix.cost):
+            self.duals = self._origin
+            return None
+        self.unserved, self.flow = self._x[: self.rows], self._x[matrix.first_arc :][: len(self.arcs)]
+        duals = matrix.row_duals(self._origin) + np.array(solution.row_dual)
+        cover, node, used = np.split(duals, np.cumsum([self.rows, len(self.timeline)]))
+        side = np.zeros(len(self.network.side))
+        side[self._side_rows] = np.where(used < -INTEGER, -used, 0)
+        self.duals = Duals(self.network, self.timeline, -node, cover, side)
+        if status != _Status.kOptimal:
+            return None
+        # The dual of a flown arc's upper bound moves to its cover row, which makes the leg's other arcs
+        # dearer.
+        flown = np.flatnonzero((self.flow > 1 - 1e-9) & (self.arcs.span > 0) & (self.arcs.cost < 0))
+        cover[self.arcs.row[flown]] += (
+            np.minimum(np.array(solution.col_dual)[matrix.first_arc + flown], 0) if len(flown) else 0
+        )
+        return float(matrix.cost @ self._x)
+
+    def bound_so_far(self) -> float:
+        """After an unfinished solve. Any duals give a Lagrangian bound, if no unlisted ferry gains under
+        them."""
+        matrix, aircraft = self.matrix, len(self.network.scope.aircraft)
+        # The most that each column can be in a plan.
+        most = np.full(len(matrix.cost), float(aircraft))
+        most[: 2 * self.rows] = most[matrix.first_arc + np.flatnonzero(self.arcs.span > 0)] = 1
+        most[matrix.first_arc + len(self.arcs) :] = np.abs(matrix.right_side).max() + self.rows
+        for duals in map(self.duals.scaled, SCALES):
+            if not len(self._price(duals)):
+                gains = np.minimum(matrix.reduced_costs(duals), 0) @ np.minimum(most, matrix.upper)
+                return float(matrix.row_duals(duals) @ matrix.right_side + gains)
+        return -np.inf
 
     def optimum(self) -> Optimum:
         arcs = self.arcs
         idle = arcs[
-            (arcs.kind == Kind.FERRY) & (np.maximum(arcs.source, arcs.target) < self.network.first_hangar)
+            (arcs.kind == Kind.FERRY) & (np.maximum(arcs.source, arcs.target) < self.network.first_check)
         ]
         idle = idle[self.duals.reduced(idle) < self.duals.tolerance]
         _, distinct = np.unique(
             [idle.fleet, idle.origin, idle.destination, idle.departure], axis=1, return_index=True
         )
-        return Optimum(self.network, self.duals, arcs[self.flow > 0.5], idle[distinct])
+        return Optimum(self.duals, arcs[self.flow > 0.5], idle[distinct])

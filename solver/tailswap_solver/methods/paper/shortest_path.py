@@ -1,12 +1,12 @@
-"""Shortest paths through the network, which has no cycle."""
+"""Shortest paths through the network, which is acyclic."""
 
 import numpy as np
 
-from tailswap_solver.methods.paper.min_cost_flow import Simplex
-from tailswap_solver.network.arcs import Floats, Ints
+from tailswap_solver.domain.arrays import Floats, Ints
+from tailswap_solver.methods.paper.min_cost_flow import MinCostFlow
 
 
-def shortest_path(graph: Simplex, cost: Floats, source: int, targets: Ints) -> list[int] | None:
+def shortest_path(graph: MinCostFlow, cost: Floats, source: int, targets: Ints) -> list[int] | None:
     """The arcs from the source to the nearest target, in one pass by time. An infinite cost bars an arc."""
     weight = np.concatenate([cost, np.zeros(len(graph.tail) - len(cost))])
     edges = np.flatnonzero(np.isfinite(weight))

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from tailswap_solver.methods.paper.min_cost_flow import Simplex
+from tailswap_solver.domain.arrays import Ints
+from tailswap_solver.methods.paper.min_cost_flow import MinCostFlow
 from tailswap_solver.methods.paper.shortest_path import shortest_path
-from tailswap_solver.methods.result import Effort, Flow
-from tailswap_solver.network.arcs import Arcs, Ints, Kind
+from tailswap_solver.methods.result import Flow, Statistics
+from tailswap_solver.network.arcs import Kind
 from tailswap_solver.network.build import Network
+from tailswap_solver.work import WorkBudget
 
 
-def solve_by_paths(network: Network) -> Flow:
-    """For a network of planned legs alone, with the checked tails' routes fixed."""
-    arcs, graph = network.arcs, Simplex(network, network.arcs)
+def solve_by_paths(network: Network, budget: WorkBudget) -> Flow:
+    """For a network of planned legs alone, with the checked tails' routes fixed. It proves no bound."""
+    arcs, graph = network.arcs, MinCostFlow(network, network.arcs, budget)
     arc, row = arcs.served()
     cost = np.where(arcs.kind == Kind.ESCAPE, np.inf, network.net_cost(arcs))
     room, flow = np.maximum(-graph.timeline.supply, 0), np.zeros(len(arcs), dtype=np.int64)
@@ -27,14 +29,14 @@ def solve_by_paths(network: Network) -> Flow:
         flow[path] += 1
         room[np.flatnonzero(graph.timeline.place == arcs.target[path[-1]])[-1]] -= 1
         cost[arc[np.isin(row, row[np.isin(arc, path)])]] = np.inf
-    effort, bound = Effort.on(network, arcs, graph.timeline, len(aircraft)), _cheapest_conceivable(network)
-    found = Flow.of(network, arcs, flow, bound, effort)
-    if found.feasible and not stranded:
+    statistics, bound = Statistics.of(network, arcs, graph.timeline, len(aircraft)), -np.inf
+    found = Flow.of(network, arcs, flow, bound, statistics)
+    if found.found and not stranded:
         return found
-    return Flow.of(network, arcs, _nearest_plan(network, graph, flow), bound, effort)
+    return Flow.of(network, arcs, _nearest_plan(network, graph, flow), bound, statistics)
 
 
-def _nearest_plan(network: Network, graph: Simplex, flow: Ints) -> Ints:
+def _nearest_plan(network: Network, graph: MinCostFlow, flow: Ints) -> Ints:
     """Greedy paths can leave the fleet unable to resume. This undoes as few of their choices as it must."""
     arcs = network.arcs
     needed = np.isinf(network.cancel_cost)
@@ -42,13 +44,3 @@ def _nearest_plan(network: Network, graph: Simplex, flow: Ints) -> Ints:
     change = np.where(flow > 0, -1.0, 1.0) * (arcs.kind != Kind.STAY)
     weight = 2.0 * len(arcs)
     return graph.solve(change + weight * ((arcs.kind == Kind.ESCAPE) - arcs.sum_over_rows(needed * 1.0)))
-
-
-def _cheapest_conceivable(network: Network) -> float:
-    """The method proves no bound, so this is a plain one: each leg at its cheapest under the policy."""
-    options = network.options
-    offered = Arcs.join([options.kept, options.variants])
-    arc, row = offered.served()
-    least = np.minimum(options.cancel_cost, network.penalty)
-    np.minimum.at(least, row, offered.cost[arc] / offered.span[arc])
-    return float(least.sum())

@@ -5,35 +5,38 @@ from collections.abc import Iterator, Sequence
 from tailswap_schemas.fields import from_minute
 from tailswap_schemas.revision import Assignment, Change, ChangeKind, Cost, Counts, Option, Rotation
 from tailswap_solver.airline import Airline
-from tailswap_solver.domain.costs import changed_tails, revision_cost
-from tailswap_solver.plan import Check, Leg, Line, Plan
+from tailswap_solver.domain.plan_index import Flown, flown_by
+from tailswap_solver.plan import NEVER, Check, Leg, Line, Plan, Span
 from tailswap_solver.problem import Problem
+from tailswap_solver.rules.all_rules import Rules
+from tailswap_solver.rules.revised import Revised
 
-Flown = tuple[Leg, str]
+# Tie-breaks and rounding each move a figure by a few cents. A bound this near the cost is stated as the cost.
+ROUNDING = 0.1
 
 
 def describe(problem: Problem, plan: Plan, placed: Sequence[Check], lower_bound: float | None) -> Option:
     """Without a bound, the plan was the only one on offer."""
-    tails = changed_tails(problem.plan, plan)
+    rules, revised = Rules(problem), Revised(problem, plan, Span(-NEVER, NEVER), placed)
+    tails = [tail for tail in revised.tails if plan[tail] != problem.plan[tail]]
     changes = _changes(problem.airline, problem.plan, plan, tails)
-    parts = revision_cost(problem.airline, problem.policy, problem.plan, plan)
-    rounded = {name: _cents(part) for name, part in parts._asdict().items()}
+    rounded = {name: _cents(part) for name, part in rules.cost(revised)._asdict().items()}
     total = _cents(sum(rounded.values()))
-    # Breaking ties and rounding the parts may each move a figure by a cent.
-    bound = (
-        total if lower_bound is None or lower_bound > sum(parts) - 0.02 else min(total, _cents(lower_bound))
-    )
+    bound = total if lower_bound is None or abs(lower_bound - total) < ROUNDING else _cents(lower_bound)
+    remarks = {name: value for rule in rules for name, value in rule.remarks(revised).items()}
+    missed = sum(each.passengers for each in remarks.get("broken_connections", ()))
     return Option(
         rotations=tuple(_rotation(tail, problem.plan[tail], plan[tail]) for tail in tails),
         changes=changes,
-        counts=_counts(changes, _modified_flights(problem.airline, problem.plan, plan, tails)),
+        counts=_counts(changes, _modified_flights(problem.airline, problem.plan, plan, tails), missed),
         cost=Cost(total=total, lower_bound=bound, **rounded),
         checks=tuple(check.to_row() for check in placed),
+        **remarks,
     )
 
 
 def _cents(amount: float) -> float:
-    return round(amount, 2) + 0.0  # never a negative zero
+    return round(float(amount), 2) + 0.0  # never a negative zero
 
 
 def _rotation(tail: str, old: Line, new: Line) -> Rotation:
@@ -53,7 +56,7 @@ def _rotation(tail: str, old: Line, new: Line) -> Rotation:
 
 
 def _changes(airline: Airline, before: Plan, after: Plan, tails: list[str]) -> tuple[Change, ...]:
-    old, new = ({leg.id: (leg, tail) for tail in tails for leg in plan[tail]} for plan in (before, after))
+    old, new = flown_by(before, tails), flown_by(after, tails)
 
     def assignment(flown: Flown | None) -> Assignment | None:
         if not flown:
@@ -111,7 +114,7 @@ def _modified_flights(airline: Airline, before: Plan, after: Plan, tails: list[s
     return len(broken(after) - broken(before))
 
 
-def _counts(changes: tuple[Change, ...], modified: int) -> Counts:
+def _counts(changes: tuple[Change, ...], modified: int, missed_connections: int) -> Counts:
     def of(*kinds: ChangeKind) -> list[Change]:
         return [change for change in changes if change.kind in kinds]
 
@@ -123,6 +126,7 @@ def _counts(changes: tuple[Change, ...], modified: int) -> Counts:
         ),
         swapped=len(of("fleet_swap")),
         modified=modified,
+        missed_connections=missed_connections,
         nonstops=sum(change.before is None for change in of("nonstop")),
         ferries=sum(change.before is None for change in of("ferry")),
         withdrawn=sum(change.after is None for change in of("ferry", "nonstop")),
