@@ -31,6 +31,12 @@ def test_a_whole_time_is_kept_beside_the_same_time_as_a_local_clock(tmp_path):
     assert legs(read(one_leg(tmp_path, "Date", whole))) == ["QX10 LN-QXA OSL-BGO 06-11 05:00 05:55"]
 
 
+def test_the_date_of_an_actual_time_is_not_taken_for_the_scheduled_one(tmp_path):
+    assert "has no date" in refusal(one_leg(tmp_path, "Date", {"Departure": "2035-06-12 00:20"}), times="utc")
+    one_leg(tmp_path, "Date", {"Date": "2035-06-12", "Scheduled date": "2035-06-11"})
+    assert legs(read(tmp_path, times="utc")) == READ
+
+
 def test_actual_times_alone_are_not_taken_unasked(tmp_path):
     one_leg(tmp_path, "STD STA", {"ATD": "07:00", "ATA": "07:55"})
     assert 'is it "ATD"?' in refusal(tmp_path, times="utc")

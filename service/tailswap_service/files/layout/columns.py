@@ -18,6 +18,7 @@ from tailswap_service.files.vocabulary.headings import Candidate, candidates, he
 from tailswap_service.files.vocabulary.synonyms import REQUIRED
 
 DATE_PARTS = "year", "month", "day"
+_DATES = "date", "arrival_date", "end_date"
 # On the flights, these are left unread if their values do not fit. Other fields report each such value.
 _ONLY_IF_THEY_FIT = "leg", "fleet", "seats", "load_factor", "revenue", *DATE_PARTS
 _SECOND_MEANINGS = "aircraft", "ac", "day", "dep", "departure", "arr", "arrival"
@@ -100,9 +101,14 @@ class _Chooser:
         return (each for each in self._named[name] if not each.second_meaning and self._fit(name, each))
 
     def _second_meanings(self, name: str) -> Iterator[Candidate]:
-        return (each for each in self._named[name] if self._fit(name, each) >= Fit.POSSIBLE)
+        for each in self._named[name]:
+            # Beside STD, a "Departure" with a clock is the actual time, whose date may be the next day.
+            actual = name in _DATES and any(self._minutes(each))
+            if self._fit(name, each) >= Fit.POSSIBLE and not actual:
+                yield each
 
     def _unfitting(self, name: str) -> Iterator[Candidate]:
+        """The last resort: a column with the right name and odd values, so that each gets reported."""
         for each in self._named[name]:
             optional = self._table == "flights" and name in _ONLY_IF_THEY_FIT
             doubtful = name not in REQUIRED[self._table] and self._key(each) in _SECOND_MEANINGS
@@ -116,7 +122,7 @@ class _Chooser:
         best = max(columns, key=lambda each: self._fit(name, each))
         equals = [each for each in columns if self._fit(name, each) == self._fit(name, best)]
         scheduled = next((each for each in equals if each.scheduled), None)
-        if name in TIME_FIELDS and scheduled and not self._says_the_same_more_fully(best, scheduled):
+        if name in TIME_FIELDS + _DATES and scheduled and not self._says_the_same_more_fully(best, scheduled):
             return scheduled
         return best
 

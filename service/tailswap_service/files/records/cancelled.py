@@ -12,24 +12,7 @@ from tailswap_service.files.vocabulary import statuses
 from tailswap_service.files.vocabulary.statuses import begins_cancelled, says_cancelled
 from tailswap_service.text import plural
 
-_NO = {
-    "0",
-    "00",
-    "000",
-    "n",
-    "no",
-    "f",
-    "false",
-    "na",
-    "nein",
-    "non",
-    "nao",
-    "nee",
-    "falsch",
-    "faux",
-    "falso",
-}
-_NO |= {"否", "нет"}
+_NO = re.compile("n|no|f|false|na|nein|non|nao|nee|falsch|faux|falso|否|нет")
 # In these columns CNX is Chiang Mai, or a wait for connecting passengers.
 _OTHER_CODES = re.compile("altn|alternate|diver|airport|via|route|delay|dly", re.IGNORECASE)
 
@@ -57,7 +40,7 @@ def _cancelling_words(table: Table, column: str, export: ExportMapping, findings
     told = {cell for cell in cells if export.statuses.get(key(cell)) == "cancelled"}
     cells = {cell for cell in cells if key(cell) not in export.statuses}
     if column == "cancelled":
-        flags = {cell for cell in cells if key(unaccented(cell)) not in _NO}
+        flags = {cell for cell in cells if key(cell).strip("0") and not _NO.fullmatch(key(unaccented(cell)))}
         return told | {cell for cell in flags if says_cancelled(cell) or not statuses.says_flown(cell)}
     if column == "status":
         _check_statuses(table, cells, export, findings)
