@@ -105,3 +105,21 @@ def test_restrictions_bind_every_what_if(run):
 def test_a_restriction_that_would_bind_nothing_is_refused(run, flag, message):
     with pytest.raises(UserError, match=message):
         run(f"plan schedule fixed.json {flag}")
+
+
+@pytest.mark.parametrize("flag", ["--lock-tail T3", "--lock-leg CCC-2-8"])
+def test_a_lock_spares_what_the_cheapest_plan_changes(run, flag):
+    def changed(flags):
+        changes = json.loads(run(f"plan schedule fixed.json --json {flags}"))["data"]["changes"]
+        return {change["leg"] for change in changes if change["kind"] != "delay"}
+
+    assert "CCC-2-8" in changed("") - changed(flag)
+
+
+def test_compare_shows_a_method_that_refuses_a_rule(run, folder):
+    limited = event("maintenance.expected", check(cycles_left=7))
+    (folder / "limited.json").write_text(json.dumps(limited))
+    rows = {row["model"]: row for row in json.loads(run("compare schedule limited.json --json"))}
+    assert (rows["SSP"]["cost"], rows["Babcd"]["failure"]) == (None, None)
+    assert "ssp" in rows["SSP"]["failure"].lower()
+    assert f"No plan by SSP: {rows['SSP']['failure']}" in run("compare schedule limited.json")
