@@ -107,8 +107,9 @@ def test_the_check_costs_something_and_the_strategies_matter():
 
 @needs_shared
 @pytest.mark.parametrize("policy", POLICIES.values(), ids=POLICIES)
-def test_the_referee_can_judge_plans_on_it(tmp_path, policy):
-    schedule = generate_airline()
+@pytest.mark.parametrize("operating_rules", [False, True])
+def test_the_referee_can_judge_plans_on_it(tmp_path, policy, operating_rules):
+    schedule = generate_airline(operating_rules=operating_rules)
     write_schedule(schedule, tmp_path)
     event = announcement(demo_check(schedule))
     outcome = whatif.plan(schedule, event, Policy(**policy))

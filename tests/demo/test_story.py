@@ -47,6 +47,8 @@ def test_the_demo_tells_the_whole_story_and_keeps_what_the_user_edited(tmp_path,
     story = (
         "generated",
         "Revision 1 proposed",
+        "is banned from flying",
+        "Revision 1 keeps every rule",
         "Revision 1 rejected",
         "Revision 2 proposed",
         "Revision 2 committed",
@@ -62,6 +64,8 @@ def test_the_demo_tells_the_whole_story_and_keeps_what_the_user_edited(tmp_path,
         *("crew.accepted", "revision.committed"),
     ]
     assert any(reason.startswith(("connection:", "duty:")) for reason in events[4]["data"]["reasons"])
+    tables = {path.stem for path in (folder / "schedule").iterdir()}
+    assert tables >= {"tail_bans", "checks", "capacities", "connections", "hangars"}
     assert "Revision 2" in (folder / "report.html").read_text()
 
     assert "yours is kept as tailswap-demo/yours-1/policy.toml" in done.stdout
@@ -83,8 +87,9 @@ def test_a_stopped_demo_leaves_no_process_behind(tmp_path, scratch, stop):
     until(lambda: not working_in(scratch), timeout=20, what="the end of the demo's processes")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
 def test_other_seeds_come_to_an_agreed_plan_too(seed):
-    schedule = generate_airline(seed)
+    schedule = generate_airline(seed, operating_rules=True)
     *_, last = rehearse(schedule, cast(schedule))
     assert isinstance(last.data, Commitment)

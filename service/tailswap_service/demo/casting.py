@@ -1,13 +1,12 @@
-"""The demo's events, and the choice of a check that has a story to tell.
+"""The demo's events, and the choice of the check that it announces.
 
-Nothing is scripted: checks are tried on the real decisions and the real crew rules, without Redis.
+No outcome is scripted. Checks are tried on the real decisions and the real crew rules, without Redis.
 """
 
 import tomllib
 from collections.abc import Iterator
 from datetime import timedelta
 
-from tailswap_schemas.crew.limits import DEFAULT_RULES
 from tailswap_schemas.decisions import Commitment, Revision
 from tailswap_schemas.inputs import (
     ExpectedCheck,
@@ -23,10 +22,10 @@ from tailswap_service.core.decide import decide
 from tailswap_service.core.evolve import evolve
 from tailswap_service.core.inputs.parse import read_entry
 from tailswap_service.core.state import State
-from tailswap_service.crew.limits import read_limits
 from tailswap_service.crew.reviewer import Reviewer
 from tailswap_service.demo.generate import ANNOUNCED, possible_checks
 from tailswap_service.demo.routes import CARRIER
+from tailswap_service.demo.rules_at_work import plan_without_rules
 
 POLICY_TOML = """\
 # Every other setting keeps its default.
@@ -34,7 +33,7 @@ approval = "crew"  # each revision waits for a crew verdict; "auto" commits it a
 alternatives = 3   # the best plan and two runners-up
 """
 POLICY = Policy.model_validate(tomllib.loads(POLICY_TOML))
-TELLING_BREACHES = ("connection:", "duty:")
+BREACHES_TO_SHOW = ("connection:", "duty:")
 
 
 def publication(schedule: Schedule, policy: Policy = POLICY) -> SchedulePublished:
@@ -48,25 +47,38 @@ def announcement(check: CheckRow) -> MaintenanceExpected:
 
 
 def cast(schedule: Schedule) -> CheckRow:
-    """The first check whose first proposal is rejected for a connection or a duty, and whose second
-    is accepted. Failing that, the one that comes closest."""
+    """The first check that gets one rejection, for a crew's connection or duty, and then an acceptance.
+
+    If there is none, it is the check that comes closest.
+    """
     tried = []
-    for check in possible_checks(schedule):
+    for check in _candidates(schedule):
         outcomes = list(rehearse(schedule, check))
         rejections = [o.data.verdict for o in outcomes if isinstance(o.data, Revision) and o.data.verdict]
-        telling = any(
-            reason.startswith(TELLING_BREACHES) for each in rejections[:1] for reason in each.reasons
+        easy_to_follow = any(
+            reason.startswith(BREACHES_TO_SHOW) for each in rejections[:1] for reason in each.reasons
         )
-        merit = isinstance(outcomes[-1].data, Commitment), telling, -abs(len(rejections) - 1)
+        merit = isinstance(outcomes[-1].data, Commitment), easy_to_follow, -abs(len(rejections) - 1)
         if merit == (True, True, 0):
             return check
         tried.append((merit, check))
     return max(tried, key=lambda each: each[0])[1]
 
 
+def _candidates(schedule: Schedule) -> Iterator[CheckRow]:
+    """The checks whose plan an operating rule changes come first."""
+    others = []
+    for check in possible_checks(schedule):
+        if plan_without_rules(schedule, announcement(check)):
+            yield check
+        else:
+            others.append(check)
+    yield from others
+
+
 def rehearse(schedule: Schedule, check: CheckRow) -> Iterator[Outcome]:
-    """The outcomes that the service and the crew check will come to, less the runners-up."""
-    state, reviewer = State.empty(CARRIER), Reviewer(read_limits(DEFAULT_RULES))
+    """The outcomes that the service and the crew check will reach. To save time, they have no runners-up."""
+    state, reviewer = State.empty(CARRIER), Reviewer()
     events: list[Input] = [
         publication(schedule, POLICY.model_copy(update={"alternatives": 1})),
         announcement(check),

@@ -33,7 +33,7 @@ class Defect(NamedTuple):
 
 DEFECTS = (
     Defect("B787", 4, ("ANC", "HNL", "SYD"), 1, 5),  # not cleared for long flights over water
-    Defect("B787", 2, ("CGK", "DPS", "SGN"), 2, 3),  # no auxiliary power unit, so no hot stations
+    Defect("B787", 3, ("CGK", "DPS", "MNL"), 2, 2),  # no auxiliary power unit, so no hot stations
     Defect("B777", 1, ("ANC",), 2, 3),  # no wing anti-ice
     Defect("B737", 1, ("FUK",), 2, 2),  # a thrust reverser is locked, so no short runway
 )

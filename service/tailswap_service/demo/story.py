@@ -1,4 +1,4 @@
-"""`tailswap demo`: a check goes round the loop with crew scheduling, over real streams and processes."""
+"""`tailswap demo`: plans one check until the crews accept, over real streams and processes, and audits it."""
 
 import shlex
 import tempfile
@@ -19,6 +19,7 @@ from tailswap_service.demo.folder import DemoFolder
 from tailswap_service.demo.generate import generate_airline
 from tailswap_service.demo.processes import Launcher, Running
 from tailswap_service.demo.routes import CARRIER, HUB
+from tailswap_service.demo.rules_at_work import plan_without_rules
 from tailswap_service.errors import UserError
 from tailswap_service.files.write import write_schedule
 from tailswap_service.pages.history import find_scene
@@ -33,7 +34,8 @@ from tailswap_service.views.terminal import print_outcome
 PATIENCE_SECONDS = 300
 _README = """\
 Written by `tailswap demo --seed {seed}`. The airline is generated: its airports are real, and its flights,
-aircraft, passengers, fares, costs and crews are made up. Copy the files as a pattern for your own.
+aircraft, passengers, fares, costs, crews and operating rules are made up. Copy the files as a pattern for
+your own.
 """
 
 
@@ -52,7 +54,7 @@ class Story:
         self._chapters = 0
 
     def tell(self) -> None:
-        schedule = generate_airline(self._seed)
+        schedule = generate_airline(self._seed, operating_rules=True)
         self._introduce(schedule)
         with ExitStack() as stack:
             url = stack.enter_context(embedded(self._scratch / "data"))
@@ -65,7 +67,7 @@ class Story:
             event = announcement(cast(schedule))
             self._leave_inputs(schedule, event)
             self._publish(client, parts, schedule)
-            self._negotiate(client, parts, event)
+            self._negotiate(client, parts, schedule, event)
             log = self._launcher.output_of(self._scratch, "export", "--airline", CARRIER, "--redis", url)
         self._audit(log)
         self._conclude()
@@ -82,6 +84,13 @@ class Story:
         self._out.line(
             f"{len(schedule.flights) - stops} flights a week, {stops} of them one-stop, between "
             f"{len(schedule.airports)} real airports around {HUB}. All else is made up."
+        )
+        self._out.line(
+            f"Its operating rules: {plural(len(schedule.tail_bans), 'tail ban')}, "
+            f"{plural(len(schedule.checks), 'standing check')} with limited hours and cycles, hourly "
+            f"capacities at {plural(len({row.airport for row in schedule.capacities}), 'airport')}, "
+            f"{plural(len(schedule.connections), 'passenger connection')}, and "
+            f"{plural(sum(row.bays for row in schedule.hangars), 'hangar bay')}."
         )
         self._out.line("Starting an embedded server, `tailswap serve` and `tailswap crew-check`.")
         self._out.line("Looking for a check whose cheapest plan the crews cannot fly.")
@@ -102,11 +111,24 @@ class Story:
         streams.send(client, CARRIER, publication(schedule).to_bytes())
         self._next_outcome(client, parts)
 
-    def _negotiate(self, client: Redis, parts: Sequence[Running], event: MaintenanceExpected) -> None:
+    def _negotiate(
+        self, client: Redis, parts: Sequence[Running], schedule: Schedule, event: MaintenanceExpected
+    ) -> None:
         self._chapter(f"Maintenance wants {event.data.tail} for 24 hours; {streams.out_key(CARRIER)} answers")
         streams.send(client, CARRIER, event.to_bytes())
         while isinstance(proposal := self._next_outcome(client, parts).data, Revision):
+            if proposal.round == 1:
+                self._show_rules_at_work(schedule, event, proposal)
             self._chapter(f"The crew check screens revision {proposal.revision}")
+
+    def _show_rules_at_work(self, schedule: Schedule, event: MaintenanceExpected, proposal: Revision) -> None:
+        if broken := plan_without_rules(schedule, event):
+            self._chapter("What the operating rules prevented")
+            self._out.line("Without the bans, capacities and limits, the solver's plan could not be flown:")
+            self._out.lines((f"  {fault}" for fault in broken.faults), most=5)
+            extra = round(proposal.cost.total - broken.cost)
+            price = f"for {extra:,} more" if extra > 0 else "at no extra cost"
+            self._out.line(f"Revision {proposal.revision} keeps every rule, {price}.")
 
     def _next_outcome(self, client: Redis, parts: Sequence[Running]) -> Outcome:
         after = self._outcomes[-1].streamid if self._outcomes else streams.START
