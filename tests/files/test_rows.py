@@ -183,3 +183,13 @@ def test_a_cancellation_in_a_legacy_code_page_is_not_missed(tmp_path):
     export(tmp_path, (HEAD + OUT_AND_BACK.replace("80,", "80,取消")).encode("gbk"))
     assert "--encoding" in refusal(tmp_path, times="utc")
     assert len(read(tmp_path, times="utc", encoding="gbk").flights) == 1
+
+
+def test_a_hangar_forgets_a_type_that_flies_only_on_other_days(tmp_path):
+    rows = OUT_AND_BACK.replace(",\n", ",320\n") + "2035-06-12,QX20,OSL,TRD,07:00,08:00,LN-QXB,,E90\n"
+    export(
+        tmp_path,
+        HEAD.replace("Info", "Type") + rows,
+        hangars="airport,bays,fleets\nOSL,2,320;E90\nTRD,1,E90\n",
+    )
+    assert [row.fleets for row in read(tmp_path, times="utc", last_day="2035-06-11").hangars] == [("320",)]

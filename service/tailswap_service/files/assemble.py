@@ -146,4 +146,5 @@ def _complete(tables: dict[str, Table], export: ExportMapping, left_out: LeftOut
     references.follow_legs(tables, left_out, findings)
     place_idle_tails(tables, left_out.tails, findings)
     references.follow_tails(tables, left_out, listed, findings)
+    references.follow_fleets(tables, left_out, findings)
     complete_loads(tables, findings)

@@ -1,4 +1,4 @@
-"""Leaves out the rows of other tables that name a leg or a tail which was itself left out."""
+"""Leaves out the rows of other tables that name a leg, a tail or a fleet which was itself left out."""
 
 from datetime import date
 
@@ -66,6 +66,18 @@ def follow_tails(tables: dict[str, Table], left_out: LeftOut, listed: set[str], 
     for table in (tables[name] for name in ("checks", "tail_bans") if name in tables):
         rows = [index for index, record in enumerate(table.records) if record.get("tail") in gone]
         _drop(table, rows, "a tail that was left out", findings)
+
+
+def follow_fleets(tables: dict[str, Table], left_out: LeftOut, findings: Findings) -> None:
+    """A hangar may name a type that flies only on other days, or for another carrier."""
+    if "hangars" not in tables:
+        return
+    gone, unused = left_out.fleets - {record.get("fleet") for record in tables["fleets"].records}, []
+    for index, record in enumerate(tables["hangars"].records):
+        if gone.intersection(record.get("fleets", ())):
+            record["fleets"] = [fleet for fleet in record["fleets"] if fleet not in gone]
+            unused += [] if record["fleets"] else [index]
+    _drop(tables["hangars"], unused, "a fleet that was left out", findings)
 
 
 def _drop(table: Table, indices: list[int], owner: str, findings: Findings) -> None:

@@ -30,6 +30,7 @@ class LeftOut:
 
     legs: set[str] = field(default_factory=set)
     tails: set[str] = field(default_factory=set)
+    fleets: set[str] = field(default_factory=set)
     moved: set[str] = field(default_factory=set)
     foreign: set[str] = field(default_factory=set)
     rows: int = 0
@@ -39,6 +40,7 @@ class LeftOut:
         dropped = set(indices)
         tails = _names(table, "tail", dropped)
         self.legs |= _names(table, "leg", dropped)
+        self.fleets |= _names(table, "fleet", dropped)
         self.tails |= tails
         self.rows += len(dropped)
         table.drop(dropped)
@@ -114,6 +116,8 @@ def _select_carriers(flights: Table, chosen: tuple[str, ...], left_out: LeftOut,
             f"no flights of carrier {wanted[code]}" if any(keys.values()) else "no column gives the carrier"
         )
         findings.problem(flights.place(), f"{cause}; {present}{did_you_mean(code, keys)}", "--carrier")
+        return
+    if set(keys.values()) <= {*wanted, ""}:
         return
     # A row with no carrier, such as a maintenance block, goes with its tail.
     tails = flights.cells.get("tail") or [""] * len(carriers)
