@@ -10,6 +10,8 @@ from tailswap_service.core.checks.lifecycle import satisfies
 from tests.core.desk import SPOKES, Desk, at, check, flights, shuttle
 
 WALKS = int(os.environ.get("WALKS", "8"))
+# Little enough that some searches run out of work, and that no walk is slow.
+EFFORT = 0.03
 
 
 def two_fleets(days):
@@ -32,7 +34,9 @@ def one_stops(days):
 class Walk:
     def __init__(self, seed):
         self.chance, self.hour, self.days = Random(seed), 0, 5
-        self.desk = Desk(two_fleets(range(5)), approval=self.chance.choice(["auto", "crew"]), alternatives=2)
+        self.desk = Desk(
+            two_fleets(range(5)), approval=self.chance.choice(["auto", "crew"]), alternatives=2, effort=EFFORT
+        )
 
     def step(self):
         self.hour += self.chance.choice([0, 0, 1, 3, 7, 14])
@@ -84,6 +88,7 @@ class Walk:
             "count_savings": self.chance.random() < 0.2,
             "strategies": self.chance.sample(["swap", "delay", "modify", "ferry"], self.chance.randrange(5)),
             "max_crew_rounds": 3,
+            "effort": EFFORT,
             "alternatives": self.chance.choice([1, 3]),
         }
         return self.desk.send("policy.updated", policy, self.time)
@@ -152,6 +157,7 @@ def assert_rules(before, outcome, after):
     assert any(known.status == "proposed" for known in after.checks.values()) == bool(after.waiting)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(WALKS))
 def test_whatever_comes_the_plan_stays_valid_and_the_log_replays(seed):
     walk = Walk(seed)

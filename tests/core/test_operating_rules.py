@@ -3,6 +3,7 @@
 import pytest
 
 from tailswap_schemas.catalog import from_departure
+from tailswap_schemas.fields import minute_text
 from tailswap_schemas.tables import Schedule
 from tailswap_service.audit.links import BrokenLogError
 from tailswap_service.audit.replay import replay
@@ -114,6 +115,7 @@ def test_a_roll_with_a_new_ban_does_not_keep_a_revision_that_breaks_it():
     banned = desk.flown["AAA-2-8"]
     outcome = roll(desk, 6, 1, tail_bans=[{"tail": banned, "destination": "AAA"}])
     assert [row.check for row in outcome.data.requested] == ["C1"]
+    assert (desk.status(), desk.flown.get("AAA-2-8") != banned) == ("committed", True)
 
 
 def test_a_roll_with_a_new_capacity_does_not_keep_a_ferry_that_breaks_it():
@@ -121,7 +123,22 @@ def test_a_roll_with_a_new_capacity_does_not_keep_a_ferry_that_breaks_it():
     desk.expect(check(start=(2, 19), end=(3, 5), airport="AAA"))
     assert any(leg.kind == "ferry" for leg in desk.state.plan["T1"])
     outcome = roll(desk, 6, 1, capacities=[capacity(2, "AAA", end=at(4), arrivals=0)])
-    assert outcome.type == "revision.published" or desk.status() == "open"
+    assert outcome.type == "revision.published"
+    arrivals = [leg for line in desk.state.plan.values() for leg in line if leg.destination == "AAA"]
+    assert not [
+        leg
+        for leg in arrivals
+        if leg.kind == "ferry" and "2027-03-03" <= minute_text(leg.arrival) < "2027-03-05"
+    ]
+
+
+def test_a_roll_with_fewer_bays_leaves_the_check_without_one_open():
+    desk = Desk(shuttle(hangars=[{"airport": "HUB", "bays": 2}]))
+    desk.expect(night(4))
+    desk.expect(night(4, "second") | {"tail": "T2"})
+    roll(desk, 6, 1, hangars=[{"airport": "HUB", "bays": 1}])
+    assert (desk.status("N"), desk.status("second")) == ("committed", "open")
+    desk.audit()
 
 
 def test_new_flights_are_not_handed_to_a_tail_that_is_banned_from_them():
@@ -179,6 +196,15 @@ def test_an_amendment_may_restate_limits_from_before_the_pruning_but_a_new_check
     desk.audit()
 
 
+def test_a_later_revision_keeps_a_standing_limit_after_the_pruning():
+    desk = Desk(shuttle())
+    desk.expect(LIMITED | {"cycles_left": 38 * 4})
+    roll_to(desk, 38)
+    desk.expect(check("C2", "T1", (35, 19), (36, 5), "AAA"), at(33))
+    assert (desk.status("C2"), min(slack(desk)) >= 0) == ("committed", True)
+    assert any(leg.kind == "ferry" for line in desk.state.plan.values() for leg in line) or desk.cancelled
+
+
 def test_limits_stay_right_when_a_whole_schedule_leaves_out_the_flown_days():
     desk = Desk(shuttle())
     desk.expect(night(4, minutes_left=5 * 240 + 100, cycles_left=5 * 4 + 1))
@@ -191,6 +217,8 @@ def test_new_flights_that_take_a_tail_past_its_limit_have_the_check_planned_agai
     desk.expect(night(4, cycles_left=14))
     outcome = roll(desk, 3, 1, days=3)
     assert [row.check for row in outcome.data.requested] == ["N"]
+    assert not limits.is_exceeded(desk.state.checks["N"].held, desk.state.plan["T1"])
+    desk.audit()
 
 
 def test_the_part_of_a_schedule_that_a_roll_sends_keeps_where_its_limits_count_from():

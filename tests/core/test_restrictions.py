@@ -108,6 +108,19 @@ def test_locks_travel_apart_from_the_other_restrictions(desk):
 
 
 @pytest.mark.parametrize(
+    "lock", [{"kind": "lock_tail", "tail": "T3"}, {"kind": "lock_leg", "leg": "CCC-4-8"}]
+)
+def test_a_lock_binds_the_next_check_too(lock):
+    desk = Desk(shuttle(), approval="crew")
+    desk.expect(check())
+    desk.reject(lock)
+    desk.accept()
+    proposing(desk).accept()
+    assert desk.flown["CCC-4-8"] == "T3"
+    desk.audit()
+
+
+@pytest.mark.parametrize(
     ("lock", "reason"),
     [
         (
