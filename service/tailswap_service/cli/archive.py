@@ -1,6 +1,5 @@
 """`tailswap archive`"""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,6 @@ import typer
 from tailswap_service.cli.logfile import AcceptLossesOption
 from tailswap_service.cli.options import DataDirOption, OptionalAirlineOption, RedisOption
 from tailswap_service.crew.desk import GROUP
-from tailswap_service.errors import UserError
 from tailswap_service.store import streams
 from tailswap_service.store.archive import Retention, archive
 from tailswap_service.store.connection import session
@@ -46,8 +44,6 @@ def command(
     data_dir: DataDirOption = None,
 ) -> None:
     """Move the old part of a log to a verified file, and leave a checkpoint. The service may be running."""
-    if math.isnan(keep_days) or math.isnan(timeout):
-        raise UserError("--keep-days and --timeout must be numbers")
     # The crew check needs nothing from before a checkpoint.
     retention = Retention(folder, keep_days, accept_losses, None if ignore_groups else [GROUP], timeout)
     with session(redis, data_dir) as client:
