@@ -1,6 +1,7 @@
 """One airline's loop: read the input after the last outcome, have it decided, and commit the outcome."""
 
 import asyncio
+import gc
 import logging
 import time
 from dataclasses import dataclass, field
@@ -64,6 +65,8 @@ class Consumer:
                 except Exception as error:
                     self.attempts.count_as_death()  # such as a MemoryError, which would come again for ever
                     await self.trouble.wait_out(repr(error), traceback=True)
+                if self.trouble.reason == repr(MemoryError()):
+                    gc.collect()  # the exception and the half-read input refer to each other
 
     async def inspect(self) -> bool:
         """Measures the lag and looks for lost inputs. Says whether the airline has any events."""
