@@ -109,3 +109,4 @@ def test_skimming_gives_the_chains_hash_whatever_the_fields(url, client, monkeyp
             return await inbox.Inbox(make_broker(parse(url)), connected, "XX").skim(waiting)
 
     assert asyncio.run(skim()) == (input_hash(fields), 9)
+    assert client.keys() == [streams.in_key("XX").encode()]

@@ -185,10 +185,10 @@ async def _read(inbox: Inbox, waiting: Waiting, only_hash: bool) -> Item | Entry
     oversized = waiting.size > MAX_SCHEDULE_BYTES
     if only_hash or (oversized and waiting.item is None):
         skimmed = await inbox.skim(waiting)
-        if skimmed is None:
-            return None
-        if skimmed.data_bytes > MAX_SCHEDULE_BYTES or only_hash:
+        if skimmed and (only_hash or skimmed.data_bytes > MAX_SCHEDULE_BYTES):
             return _unread(waiting.id, skimmed)
+        if only_hash:
+            return None
     item = await inbox.fetch(waiting)
     return await asyncio.to_thread(read_entry, *item) if item and oversized else item
 

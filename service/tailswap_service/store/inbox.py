@@ -11,7 +11,7 @@ from tailswap_service.store import streams
 from tailswap_service.store.connection import AsyncRedis
 
 _BLOCK_SECONDS = 1
-_PIECE_BYTES = 16 * 2**20
+_PIECE_BYTES = 4 * 2**20
 _PEEK = """
 local entry = redis.call('XRANGE', KEYS[1], '(' .. ARGV[1], '+', 'COUNT', 1)[1]
 if not entry then return nil end
@@ -19,14 +19,19 @@ local size = 0
 for _, part in ipairs(entry[2]) do size = size + #part end
 return {entry[1], size}
 """
-_LAYOUT = """
-local entry, layout = redis.call('XRANGE', KEYS[1], ARGV[1], ARGV[1])[1], {}
-for i = 1, entry and #entry[2] or 0, 2 do layout[#layout + 1] = {entry[2][i], i + 1, #entry[2][i + 1]} end
+# Redis can only return an entry whole, so this copies its values into a hash, in pieces. The hash expires
+# in case we die. The reply lists each field's name, its place in the entry, and the size of its value.
+_CUT = """
+local entry, size, layout = redis.call('XRANGE', KEYS[1], ARGV[1], ARGV[1])[1], tonumber(ARGV[2]), {}
+for place = 2, entry and #entry[2] or 0, 2 do
+    local value = entry[2][place]
+    layout[#layout + 1] = {entry[2][place - 1], place, #value}
+    for start = 0, #value - 1, size do
+        redis.call('HSET', KEYS[2], place .. ' ' .. start, string.sub(value, start + 1, start + size))
+    end
+end
+redis.call('PEXPIREAT', KEYS[2], (redis.call('TIME')[1] + 600) .. '000')
 return layout
-"""
-_PIECE = """
-local entry = redis.call('XRANGE', KEYS[1], ARGV[1], ARGV[1])[1]
-return entry and string.sub(entry[2][tonumber(ARGV[2])], ARGV[3] + 1, ARGV[3] + ARGV[4]) or ''
 """
 
 
@@ -49,7 +54,7 @@ class Inbox:
     """Pulls each entry, since a pushing subscriber moves on when its handler fails, and hides outages."""
 
     def __init__(self, broker: RedisBroker, client: AsyncRedis, code: str) -> None:
-        self._client, self._key = client, streams.in_key(code)
+        self._client, self._code, self._key = client, code, streams.in_key(code)
         self._subscriber: StreamSubscriber = broker.subscriber(
             stream=StreamSub(self._key, max_records=1), parser=_untouched, no_reply=True, persistent=False
         )
@@ -82,14 +87,21 @@ class Inbox:
         return next(iter(streams.items(await self._client.xrange(self._key, waiting.id, waiting.id))), None)
 
     async def skim(self, waiting: Waiting) -> Skimmed | None:
-        """Works out `chain.input_hash` piece by piece, so that an input of any size takes little memory."""
-        layout = await self._client.eval(_LAYOUT, 1, self._key, waiting.id)
+        """Works out `chain.input_hash` piece by piece, so that an input of any size takes little memory.
+
+        None if the input or its pieces have been deleted since.
+        """
+        pieces = streams.key(self._code, f"pieces-{waiting.id}")
+        layout = await self._client.eval(_CUT, 2, self._key, pieces, waiting.id, _PIECE_BYTES)
         fields, digest = {name: (place, size) for name, place, size in layout}, sha256()
         for name, (place, size) in sorted(fields.items()):
             digest.update(b"%d:%b%d:" % (len(name), name, size))
             for start in range(0, size, _PIECE_BYTES):
-                piece = await self._client.eval(_PIECE, 1, self._key, waiting.id, place, start, _PIECE_BYTES)
+                piece = await self._client.hget(pieces, f"{place} {start}")
+                if not isinstance(piece, bytes):
+                    return None
                 digest.update(piece)
+        await self._client.delete(pieces)
         return Skimmed(digest.hexdigest(), fields.get(b"data", (0, 0))[1]) if fields else None
 
 
