@@ -118,7 +118,7 @@ def test_an_oversized_entry_is_refused_without_reaching_a_solver(service, client
         lambda: [line for line in service.logged("outcome") if line["airline"] == code]
     )
     assert during["peak_mib"] < before["peak_mib"] + 32
-    client.delete(f"tailswap:{{{code}}}:in")
+    client.delete(f"tailswap:{{{code}}}:in", f"tailswap:{{{code}}}:out")
 
 
 def test_a_stream_with_a_bad_airline_code_is_left_alone(service, client, code):
