@@ -236,6 +236,7 @@ def test_shuffled_and_repeated_events_leave_the_same_checks_policy_and_schedule(
     shuffled.audit()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_on_a_live_airline_events_stamped_ahead_leave_no_trace(seed):
     chance, clean, troubled = Random(seed), live(), live()
@@ -248,6 +249,7 @@ def test_on_a_live_airline_events_stamped_ahead_leave_no_trace(seed):
     troubled.audit()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_in_a_rehearsal_a_correction_and_a_resend_mend_any_wrong_times(seed):
     chance, clean, troubled = Random(seed), Desk(shuttle(range(11))), Desk(shuttle(range(11)))

@@ -212,6 +212,7 @@ SCRAPS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(
     table=st.sampled_from(sorted(TABLES)),

@@ -74,11 +74,13 @@ def test_the_exact_method_matches_brute_force(checks):
     assert solved > 60
 
 
+@pytest.mark.slow
 def test_checks_within_stops_never_give_an_invalid_plan():
     options = [best_option(asked, window) for _, asked, window in problems(150, in_stops=1.0, most_legs=5)]
     assert sum(map(bool, options)) > 50
 
 
+@pytest.mark.slow
 def test_the_lagrangian_bounds_enclose_the_optimum_and_the_other_methods_never_beat_it():
     closed = 0
     for seed, asked, window in problems(60):
@@ -181,6 +183,7 @@ def fewest_moves(asked, window, plan, checks):
     return total
 
 
+@pytest.mark.slow
 def test_the_split_of_a_small_fleet_moves_the_fewest_legs_possible():
     moved = 0
     for seed, asked, window in problems(200, tails=5, most_legs=4, strategies=["swap", "delay"]):

@@ -116,6 +116,7 @@ def test_a_lock_spares_what_the_cheapest_plan_changes(run, flag):
     assert "CCC-2-8" in changed("") - changed(flag)
 
 
+@pytest.mark.slow
 def test_compare_shows_a_method_that_refuses_a_rule(run, folder):
     limited = event("maintenance.expected", check(cycles_left=7))
     (folder / "limited.json").write_text(json.dumps(limited))

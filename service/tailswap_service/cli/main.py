@@ -10,7 +10,7 @@ import typer
 
 from tailswap_service.errors import UserError
 
-# Each is the function `command` in this package's module of that name.
+# Each command is the function `command` in the module of the same name in this package.
 COMMANDS = (
     "demo",
     "plan",
@@ -62,9 +62,9 @@ def build(names: tuple[str, ...]) -> typer.Typer:
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal's encoding lacks must not end the command.
+        # A character that the terminal cannot show is printed as an escape, and does not end the command.
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Importing only the command asked for keeps Redis out of a what-if, and the solver out of `notify`.
+    # Only the command that runs is imported. It starts faster: `notify`, for example, needs no solver.
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
     try:
         build(asked or COMMANDS)(prog_name="tailswap")
