@@ -17,7 +17,7 @@ from tailswap_service.server.workers.messages import Decided
 from tailswap_service.server.workers.pool import Pool
 from tailswap_service.store.attempts import Attempts
 from tailswap_service.store.broker import Broker
-from tailswap_service.store.checkpoints import mend_trimmed_log
+from tailswap_service.store.checkpoint_requests import mend_trimmed_log
 from tailswap_service.store.commit import Position, commit, last_position
 from tailswap_service.store.connection import REDIS_ERRORS, AsyncRedis
 from tailswap_service.store.inbox import Inbox, Skimmed, Waiting
