@@ -108,6 +108,29 @@ def test_running_out_of_work_is_a_passing_failure(monkeypatch):
     assert desk.expect(check(), id="m1").type == "revision.published"
 
 
+def test_a_new_check_that_runs_out_of_work_leaves_the_waiting_proposal_whole(monkeypatch):
+    desk = Desk(shuttle(), approval="crew")
+    desk.expect(check())
+    desk.expect(LATER)
+    waiting = desk.state.waiting
+
+    def solve(problem, on_stage):
+        if len(problem.checks) > 1:
+            raise OutOfWorkError("the work ran out")
+        return revise(problem, on_stage)
+
+    monkeypatch.setattr(deciding, "revise", solve)
+    assert desk.expect(check("C3", "T3", (5, 18), (5, 20))).data.out_of_work
+    assert (desk.state.waiting, desk.status(), desk.status("C2")) == (waiting, "proposed", "proposed")
+
+
+def test_a_new_check_with_no_plan_costs_one_solve_while_a_proposal_waits(posed):
+    desk = Desk(shuttle(), approval="crew")
+    desk.expect(check())
+    data = desk.expect(check("C2", "T1", airport="AAA")).data
+    assert (data.gave_up, len(posed), desk.status()) == (False, 2, "proposed")
+
+
 def test_a_rejection_that_runs_out_of_work_can_be_sent_again(monkeypatch):
     desk = Desk(shuttle(), approval="crew")
     desk.expect(check())

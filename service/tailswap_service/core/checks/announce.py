@@ -29,7 +29,7 @@ def plan_for(state: State, event: MaintenanceEvent, now: int, solve: Solve) -> R
     """One revision for the event's check and for all the others that are not settled."""
     check = announced(state, event, now)
     asked = replace(with_checks(state, [check]), refused=())
-    planning = Planning(asked, now, solve, draft=_draft(state, check, now))
+    planning = Planning(asked, now, solve, draft=_draft(state, check, now), may_give_up=True)
     if revision := planning.revision(check.check):
         return revision
     return failure(state, check, planning.unmet[check.check] + mention(state.restrictions))

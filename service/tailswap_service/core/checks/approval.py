@@ -71,10 +71,9 @@ def _judged(state: State, event: CrewAccepted | CrewRejected) -> Revision:
 
 
 def _again(state: State, verdict: Verdict, now: int, solve: Solve, why: str, turn: int) -> Revision | Failure:
-    planning = Planning(state, now, solve)
+    planning = Planning(state, now, solve, may_give_up=True)
     if revision := planning.revision():
         return noted(revision, why, verdict=verdict, round=turn)
-    planning.raise_if_out_of_work()
     return Failure(
         reason=f"{why}, and no other plan was found{mention(state.restrictions)}: {planning.reason()}",
         check_states=planning.left_out(),

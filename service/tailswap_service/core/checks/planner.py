@@ -54,6 +54,8 @@ class Planning:
     """Plans for the state's `proposed` and `open` checks, or for as many as it can, the earlier ones first.
 
     draft: a proposal that the solver keeps for the checks that it meets.
+    may_give_up: raise `OutOfWorkError` if the work runs out on the proposed checks. Otherwise they are left
+        open, which would trade a good waiting proposal for whatever can be found with no work left.
     unmet: after `revision`, the reason why each check that it left out could not be planned for.
     """
 
@@ -61,6 +63,7 @@ class Planning:
     now: int
     solve: Solve
     draft: Option | None = None
+    may_give_up: bool = False
     unmet: dict[str, str] = field(default_factory=dict)
     _answers: dict[tuple[str, ...], Revision | NoPlanError] = field(default_factory=dict)
 
@@ -72,10 +75,7 @@ class Planning:
         self._lapsed = [lifecycle.lapsed(check, self.now) for check, demand in demands if not demand]
 
     def revision(self, subject: str | None = None) -> Revision | None:
-        """None if no check can be planned for, or if `subject`, the last one proposed, cannot.
-
-        Raises `OutOfWorkError` if the work runs out before `subject` has a plan.
-        """
+        """None if no check can be planned for, or if `subject`, the last one proposed, cannot."""
         chosen = self._first_together()
         for demand in self._demands[len(chosen) :]:
             answer = self._answer([*chosen, demand])
@@ -84,7 +84,6 @@ class Planning:
                 continue
             self.unmet[demand.check.check] = str(answer)
             if demand.check.check == subject:
-                self.raise_if_out_of_work()
                 return None
         found = self._answer(chosen) if chosen else None
         return self._published(found, chosen) if isinstance(found, Revision) else None
@@ -92,12 +91,6 @@ class Planning:
     def without_changes(self) -> Revision:
         """After `revision` has found none: a revision that only records which checks are left out."""
         return self._published(self._solved([]), [])
-
-    def raise_if_out_of_work(self) -> None:
-        """A search that ran out of work proves nothing, so its failure must not be reported as final."""
-        for answer in self._answers.values():
-            if isinstance(answer, OutOfWorkError):
-                raise answer
 
     def left_out(self) -> tuple[CheckState, ...]:
         opened = (
@@ -118,6 +111,9 @@ class Planning:
         for count in (proposed, len(self._demands), proposed - 1):
             if count > 0 and isinstance(self._answer(self._demands[:count]), Revision):
                 return self._demands[:count]
+            if self.draft and count == len(self._demands):
+                # The draft is a plan for all but the newest, so there is no need to solve for them.
+                return self._demands[: proposed - 1]
         return []
 
     def _answer(self, demands: list[Demand]) -> Revision | NoPlanError:
@@ -126,6 +122,9 @@ class Planning:
             try:
                 self._answers[names] = self._solved(demands)
             except NoPlanError as error:
+                only_proposed = all(demand.check.status == "proposed" for demand in demands)
+                if isinstance(error, OutOfWorkError) and self.may_give_up and only_proposed:
+                    raise
                 self._answers[names] = error.with_traceback(None)
         return self._answers[names]
 
@@ -157,10 +156,16 @@ class Planning:
         return self._best_not_refused(revision, replace(problem, draft=self._draft_for(demands)))
 
     def _draft_for(self, demands: list[Demand]) -> Option | None:
-        """The draft's changes are of use only if all the checks that they were made for are asked for."""
-        waiting, asked = self.state.waiting, {demand.check.check for demand in demands}
+        """The plan already found for all of these checks but the last, or else the caller's draft.
+
+        A draft's changes are of use only if all the checks that they were made for are asked for.
+        """
+        names = tuple(demand.check.check for demand in demands)
+        if isinstance(earlier := self._answers.get(names[:-1]), Revision):
+            return offers.options_of(earlier)[0]
+        waiting = self.state.waiting
         drafted = {row.check for row in (*waiting.requested, *waiting.released)} if waiting else set()
-        return self.draft if drafted <= asked else None
+        return self.draft if drafted <= set(names) else None
 
     def _best_not_refused(self, revision: Revision, problem: Problem) -> Revision:
         """Fills in the revision. A rejected plan is not offered again, even if no restriction forbids it."""
