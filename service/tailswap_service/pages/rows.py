@@ -97,10 +97,10 @@ class Painter:
     def row(self, tail: str) -> Row:
         placed = [check for check in self._placed if check.tail == tail]
         released = [check for check in self._released if check.tail == tail]
-        fixed = [*self._ban_periods(tail), *self._checks(self._standing[tail], "standing", "Standing check")]
+        standing = list(self._checks(self._standing[tail], "standing", "Standing check"))
         before = [
             *self._stays(tail, self._before[tail], self._standing[tail] + released),
-            *fixed,
+            *standing,
             *self._checks(self._unplanned[tail], "unplanned", "No plan yet for check"),
             *self._checks(placed, "wanted", "Wanted for check"),
             *self._checks(released, "released", "Given up: check"),
@@ -110,10 +110,11 @@ class Painter:
         if tail in self._involved:
             after = [
                 *self._stays(tail, self._after[tail], self._standing[tail] + placed),
-                *fixed,
+                *standing,
                 *self._checks(placed, "check", "Check"),
             ]
             after += self._legs(tail, revised=True)
+        (before if after is None else after).extend(self._ban_periods(tail))
         groups = {
             "proposal": after is not None,
             "check": placed or released or self._standing[tail] or self._unplanned[tail],
@@ -131,23 +132,19 @@ class Painter:
             else []
         )
         if bans := self._bans[tail]:
-            lines = [f"{tail} may not fly", *map(words.banned_legs, bans[:BANS_IN_A_TIP])]
-            lines += [f"and {len(bans) - BANS_IN_A_TIP:,} more"] if len(bans) > BANS_IN_A_TIP else []
-            tags.append(Tag("bans", "\n".join(lines)))
+            tags.append(Tag("bans", _bans_tip(tail, bans)))
         return tags
 
     def _ban_periods(self, tail: str) -> Iterator[Bar]:
         """A ban that always holds has no place in time, so only the tail's tag tells of it."""
+        by_period: dict[tuple[int, int], list[TailBanRow]] = defaultdict(list)
         for ban in self._bans[tail]:
             start = to_minute(ban.start) if ban.start else self._scale.start
             end = to_minute(ban.end) if ban.end else self._scale.end
             if (ban.start or ban.end) and self._scale.shows(start, end):
-                yield Bar(
-                    "ban",
-                    *self._scale.place(start, end),
-                    "",
-                    tip=f"{tail} may not fly\n{words.banned_legs(ban)}",
-                )
+                by_period[start, end].append(ban)
+        for period, bans in by_period.items():
+            yield Bar("ban", *self._scale.place(*period), "", tip=_bans_tip(tail, bans))
 
     def _checks(self, checks: list[CheckRow], style: str, title: str) -> Iterator[Bar]:
         for check in checks:
@@ -206,6 +203,12 @@ class Painter:
         lines += [earlier] if earlier else []
         lines += [f"Restriction: {words.restriction_text(each)}" for each in self._restricted.get(leg.id, ())]
         return "\n".join([*lines, f"Leg {leg.id}"])
+
+
+def _bans_tip(tail: str, bans: list[TailBanRow]) -> str:
+    lines = [f"{tail} may not fly", *map(words.banned_legs, bans[:BANS_IN_A_TIP])]
+    lines += [f"and {len(bans) - BANS_IN_A_TIP:,} more"] if len(bans) > BANS_IN_A_TIP else []
+    return "\n".join(lines)
 
 
 def _look(leg: Leg, changed: ChangedLeg | None, revised: bool) -> tuple[str, tuple[str, ...]]:
