@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailswap_solver.domain.arrays import Floats, Ints
+from tailswap_solver.domain.arrays import Floats, Ints, place_of
 from tailswap_solver.network.arcs import Arcs
 from tailswap_solver.network.build import Network
 from tailswap_solver.network.nodes import Timeline
@@ -13,13 +13,16 @@ from tailswap_solver.network.nodes import Timeline
 @dataclass(frozen=True)
 class Duals:
     """node: the value of having an aircraft at each node. cover: what serving each cover row earns.
-    side: the price of a unit of each side constraint, which is never negative."""
+    side: the price of a unit of each side constraint, which is never negative.
+    elsewhere: duals for the places that the timeline lacks.
+    """
 
     network: Network
     timeline: Timeline
     node: Floats
     cover: Floats
     side: Floats
+    elsewhere: "Duals | None" = None
 
     @property
     def tolerance(self) -> float:
@@ -31,7 +34,11 @@ class Duals:
 
     def at(self, key: Ints) -> Floats:
         """The node dual at any place and time."""
-        return self.node[self.timeline.nearest(key)]
+        node = self.timeline.nearest(key)
+        value = self.node[node]
+        if self.elsewhere and (lacking := self.timeline.place[node] != place_of(key)).any():
+            value[lacking] = self.elsewhere.at(key[lacking])
+        return value
 
     def side_price(self, arcs: Arcs) -> Floats:
         if not self.side.any():

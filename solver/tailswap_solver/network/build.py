@@ -68,6 +68,11 @@ class Network:
         agreed = self.candidates.changes_in_base + len(self.visits)
         return legs * (2 * KEEP_OTHERS + self._steadiness) + agreed * KEEP_AGREED
 
+    @property
+    def usual_tie_breaks(self) -> float:
+        """What they add to a plan that moves a hundred legs. Costs this close are taken as equal."""
+        return min(self.tie_breaks, 0.05 + 100 * self._steadiness)
+
     def with_arcs(self, arcs: Arcs) -> "Network":
         narrowed = copy(self)
         narrowed.arcs = arcs

@@ -39,6 +39,7 @@ class Candidates:
         flights = self._open_flights(current)
         self.legs = [leg for flight in flights for leg in flight.legs]
         self.row_of = {leg.id: row for row, leg in enumerate(self.legs)}
+        self.leg_numbers = ints([scope.numbering.leg_number[leg.id] for leg in self.legs])
         self._refuse_if_too_large()
 
         by_length: dict[int, list[Flight]] = {}
@@ -184,7 +185,7 @@ class Candidates:
     def _open_part(self, flown: Legs) -> OpenPart:
         scope, numbering = self.scope, self.scope.numbering
         is_open = np.zeros(len(numbering.leg_number) + 1, dtype=bool)
-        is_open[[numbering.leg_number[leg.id] for leg in self.legs]] = True
+        is_open[self.leg_numbers] = True
         delays = sorted({*self.delays, *flown.delay.tolist()})
         past = {aircraft.tail: aircraft.past for aircraft in scope.aircraft}
         return OpenPart(

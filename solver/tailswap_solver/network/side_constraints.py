@@ -10,16 +10,18 @@ from tailswap_solver.rules.rule import Rule
 
 
 class SideConstraints:
-    """`limit`, `excess_cost` and `excess_group` are by row, as in `Constraints`."""
+    """`limit`, `excess_cost`, `excess_group` and `label` are by row, as in `Constraints`."""
 
     def __init__(self, rules: Rules, part: OpenPart) -> None:
-        made = (rule.constraints(part) for rule in rules.using(Rule.constraints))
-        self.parts = [each for each in made if each is not None and len(each.limit)]
+        made = enumerate(rule.constraints(part) for rule in rules.using(Rule.constraints))
+        self._numbers = [(number, each) for number, each in made if each is not None and len(each.limit)]
+        self.parts = [each for _, each in self._numbers]
         self._first = np.cumsum([0, *(len(each.limit) for each in self.parts)]).tolist()
         self.limit: Floats = np.concatenate([np.zeros(0), *(each.limit for each in self.parts)])
         self.excess_cost: Floats = np.concatenate([np.zeros(0), *(each.excess_cost for each in self.parts)])
         groups = (keys(number, each.excess_group) for number, each in enumerate(self.parts))
         self.excess_group: Ints = np.concatenate([ints([]), *groups])
+        self.label: Ints = np.concatenate([ints([]), *(keys(n, each.label) for n, each in self._numbers)])
 
     def __len__(self) -> int:
         return len(self.limit)

@@ -68,7 +68,9 @@ class Connections(Rule):
         )
         conditions = Conditions(*map(np.concatenate, zip(is_late, leaves_too_soon, strict=True)))
         cost = table.passengers[connection].astype(np.float64) * self.policy.missed_connection_cost
-        return DelayRows(part, conditions, one, cost, connection)
+        rows = DelayRows(part, conditions, one, cost, connection)
+        rows.label = connection * (24 * 60 + 1) + delay
+        return rows
 
     def tails_that_could_help(self, revised: Revised) -> list[str]:
         """Those that could hold an outbound leg."""

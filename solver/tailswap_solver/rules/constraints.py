@@ -70,7 +70,8 @@ class Constraints:
     """Row r says that the terms of all that is flown come to at most `limit[r]`.
 
     A row with a finite `excess_cost` may be exceeded at that price for each unit. Rows with the same
-    `excess_group` pay once between them, for the greatest excess.
+    `excess_group` pay once between them, for the greatest excess. A row that has the same `label` in two
+    solves starts the second from its dual in the first, which only saves work.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Constraints:
         self.limit = np.asarray(limit, dtype=np.float64)
         self.excess_cost = np.full(len(limit), np.inf) if excess_cost is None else excess_cost
         self.excess_group = np.arange(len(limit)) if excess_group is None else excess_group
+        self.label = np.arange(len(limit))
 
     def terms(self, use: Use) -> Terms:
         """A ferry's amounts must not be negative, or the search for ferries could miss one."""

@@ -1,52 +1,67 @@
-"""The exact method's search of one scope: rounds on the whole network, and neighbourhoods where those are
-slow."""
+"""The exact method's search of one scope.
+
+Most scopes are done after one round, and a small one goes on with rounds until it is solved. A large one first
+gets a valid plan by repairing the round's plan in neighbourhoods. While the work lasts, it then takes more
+rounds to close the gap, and at last improves its best plan in neighbourhoods.
+"""
 
 from dataclasses import replace
 
+import numpy as np
+
+from tailswap_solver.methods.exact.branch import DIVE_BRANCHES, MOST_BRANCHES
+from tailswap_solver.network.candidates import KEEP_OTHERS
 from tailswap_solver.network.scope import Scope
 from tailswap_solver.search.job import Job, Judged
-from tailswap_solver.search.neighbourhoods import Neighbourhoods
-from tailswap_solver.search.rounds import Rounds
+from tailswap_solver.search.neighbourhoods import TINY, Neighbourhoods
+from tailswap_solver.search.rounds import STEADINESS, Rounds
 from tailswap_solver.work import WorkBudget
 
-SMALL_NETWORK = 9000
-ITER = 6000
+SMALL_NETWORK, HUGE_NETWORK = 6000, 100_000
+"""In arcs. A huge one begins with neighbourhoods, which often find a plan that costs nothing."""
+
+GOOD_ENOUGH = 0.005
+"""A gap, as a share of the cost, that a large scope does not work to close."""
+
+# Shares of the work that is left.
+FIRST_ROUND, LATER_ROUND, REPAIR = 0.7, 0.75, 0.15
+# A later round is begun only if the work left would pay for this many steps for each of its arcs. Following
+# tails seldom closes the gap that tail_change_cost leaves, so that must be cheaper still.
+STEPS_FOR_A_FIRST_ROUND, STEPS_FOR_AN_ARC, WITH_TAIL_CHANGE_COST = 1000, 3000, 40_000
 
 
 def solve_scope(
     job: Job, scope: Scope, base: Judged, budget: WorkBudget, known: Judged | None = None
 ) -> Rounds:
+    """`known` is a plan to beat."""
     rounds = Rounds(job, scope, base, budget)
-    rounds.best = known if known and not rounds.faults_of(known) else None
+    rounds.offer(known)
     if len(scope.to_place) > 1 and rounds.next_size() > SMALL_NETWORK:
-        rounds.own = replace(
-            rounds.own,
-            checks=rounds.own.checks - {c.id for c in scope.to_place if c.release_airport == c.airport},
-        )
-
-    neighbourhoods = None
-    while True:
-        rounds.branches = 300 if rounds.next_size() <= SMALL_NETWORK else 12
-        rounds.solve_next(budget.part(0.55))
-        if _is_done(rounds):
-            break
-        if rounds.has_next and rounds.next_size() <= SMALL_NETWORK and budget.spent < 0.3 * budget.allowed:
-            continue
-        neighbourhoods = neighbourhoods or Neighbourhoods(rounds)
-        plan = rounds.latest and neighbourhoods.repair(rounds.latest, rounds.stand_ins, budget.part(0.5))
-        if not plan and not rounds.best:
-            plan = neighbourhoods.repair(base, {}, budget.part(0.8))
-        if plan and plan.is_better_than(rounds.best):
-            rounds.best = plan
-        if rounds.best and not _is_done(rounds):
-            rounds.best = neighbourhoods.improve(rounds.best, budget)
-        if _is_done(rounds) or not rounds.has_next or budget.is_spent:
-            break
-        if rounds.best and (
-            rounds.best.cost - rounds.bound < 0.01 * rounds.best.cost
-            or rounds.next_size() * ITER * (3 if rounds.own.followed else 1) > budget.steps_left * 0.55
+        # A layer for each of several checks makes the first solve many times slower, and is seldom needed.
+        staying = {check.id for check in scope.to_place if check.release_airport == check.airport}
+        rounds.own = replace(rounds.own, checks=rounds.own.checks - staying)
+    neighbourhoods, share = Neighbourhoods(rounds), FIRST_ROUND
+    if rounds.next_size() > (SMALL_NETWORK if job.any_plan else HUGE_NETWORK):
+        rounds.offer(neighbourhoods.repair(base, budget.part(REPAIR), TINY if job.any_plan else 1))
+    while not _is_done(rounds) and _can_go_on(rounds, budget):
+        is_small = rounds.next_size() <= SMALL_NETWORK
+        rounds.branches = MOST_BRANCHES if is_small else round(DIVE_BRANCHES * max(scope.policy.effort, 1))
+        rounds.steadiness = KEEP_OTHERS if is_small or not rounds.earlier else STEADINESS
+        latest = rounds.latest
+        rounds.solve_next(budget.part(share))
+        share = LATER_ROUND
+        if _is_done(rounds) or (
+            rounds.has_next and rounds.next_size() <= SMALL_NETWORK and budget.left > budget.spent
         ):
-            break
+            continue
+        if rounds.latest and rounds.latest is not latest and rounds.faults_of(rounds.latest):
+            rounds.offer(neighbourhoods.repair(rounds.latest, budget.part(REPAIR)))
+        if not rounds.best:
+            rounds.offer(neighbourhoods.repair(base, budget.part(0.5), TINY))
+    if not rounds.best and rounds.bound < np.inf:
+        rounds.offer(neighbourhoods.repair(base, budget, TINY))
+    if rounds.best and not _is_done(rounds):
+        rounds.offer(neighbourhoods.improve(rounds.best, budget))
     if not job.any_plan:
         rounds.try_equal_cost_flows(budget)
     return rounds
@@ -54,5 +69,23 @@ def solve_scope(
 
 def _is_done(rounds: Rounds) -> bool:
     if rounds.best is None:
-        return rounds.bound == float("inf")
-    return rounds.job.any_plan or rounds.closes_gap(rounds.best.cost)
+        return bool(rounds.bound == np.inf)
+    cost = rounds.best.cost
+    is_large = rounds.flow and len(rounds.flow.network.arcs) > SMALL_NETWORK
+    is_near = is_large and cost - rounds.bound <= GOOD_ENOUGH * abs(cost) / max(rounds.scope.policy.effort, 1)
+    return rounds.job.any_plan or rounds.closes_gap(cost) or bool(is_near)
+
+
+def _can_go_on(rounds: Rounds, budget: WorkBudget) -> bool:
+    if not rounds.has_next or budget.is_spent:
+        return False
+    if rounds.next_size() <= SMALL_NETWORK or not (rounds.best or rounds.flow):
+        return True
+    if not (rounds.best and rounds.flow):
+        return rounds.next_size() * STEPS_FOR_A_FIRST_ROUND <= budget.steps_left
+    steps = (
+        WITH_TAIL_CHANGE_COST
+        if rounds.own.followed and rounds.scope.policy.tail_change_cost
+        else STEPS_FOR_AN_ARC
+    )
+    return rounds.next_size() * steps <= budget.steps_left

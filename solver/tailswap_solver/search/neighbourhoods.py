@@ -1,12 +1,12 @@
-"""Large neighbourhood search: solve exactly over a few tails and hours at a time, and leave the rest as it
-is.
+"""Large neighbourhood search: solve exactly over a few tails and hours at a time, and leave the rest as it is.
 
 It does two jobs. `repair` makes a valid plan of one in which some tails miss a check or break a rule.
 `improve` makes a valid plan cheaper. Neither proves a bound.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 from random import Random
 
 import numpy as np
@@ -17,108 +17,126 @@ from tailswap_solver.plan import Check, Span
 from tailswap_solver.rules.structure import line_faults
 from tailswap_solver.search.job import Judged
 from tailswap_solver.search.related_tails import RelatedTails
-from tailswap_solver.search.rounds import Rounds
+from tailswap_solver.search.rounds import STEADINESS, Rounds
 from tailswap_solver.search.window import window_around
 from tailswap_solver.work import WorkBudget
 
-ARCS = 7000
-# The most work for one neighbourhood, in the unit of the policy's effort.
-MOST_WORK = 0.05
-FAILURES = 6
-STEADINESS = 1e-3
-HOURS_AROUND = 20
+# A neighbourhood of size 1 has about this many flight arcs, and may take this much of the policy's effort.
+ARCS, MOST_WORK = 7000, 0.05
+TINY, LARGEST = 0.15, 4
+# Neighbourhoods that gain nothing, in a row, after which the search for a cheaper plan ends.
+FAILURES = 5
+BRANCHES = 8
+# In a long window, a neighbourhood reaches this far to each side of its first change.
+MINUTES_AROUND = 20 * 60
 
 
 class Neighbourhoods:
+    """Within the scope of `whole`, whose duals and plans guide it."""
+
     def __init__(self, whole: Rounds) -> None:
         self._whole, self._job, self._scope = whole, whole.job, whole.scope
         self._problem, self._random = whole.job.problem, Random(0)
         self._tails = [each.tail for each in whole.scope.aircraft]
-        windows = window_around(whole.job.rules, whole.scope.to_place, 0)
-        self._window_of = {
-            check.id: window for check, window in zip(whole.scope.to_place, windows, strict=True)
-        }
 
-    def repair(self, plan: Judged, stand_ins: dict[str, str], budget: WorkBudget) -> Judged | None:
-        """`stand_ins` are the tails that sit in other tails' checks, by check."""
-        size = 1.0
-        while (faulty := self._faulty(plan)) and not budget.is_spent and size < 5:
-            first = faulty[0]
-            checks = [check for check in self._unmet(plan, faulty) if check.tail == first]
-            span = self._span_around(
-                [self._window_of.get(check.id, Span(check.start, check.end)) for check in checks], size
+    @cached_property
+    def _window_of(self) -> dict[str, Span]:
+        """By check to place, its minimal window."""
+        start, end = self._scope.window
+        windows = zip(
+            self._scope.to_place, window_around(self._job.rules, self._scope.to_place, 0), strict=True
+        )
+        return {check.id: Span(max(span.start, start), min(span.end, end)) for check, span in windows}
+
+    def repair(self, plan: Judged, budget: WorkBudget, first_size: float = 1) -> Judged | None:
+        """Mends one tail after another. A neighbourhood that has no plan is tried larger, and one that takes
+        too much work is tried smaller."""
+        size, tried = first_size, set()
+        while (
+            (faulty := self._faulty(plan)) and not budget.is_spent and size <= LARGEST and size not in tried
+        ):
+            tail = faulty[0]
+            unmet = self._unmet(plan, [tail])
+            spans = [self._window_of.get(check.id, Span(check.start, check.end)) for check in unmet]
+            # Only a check says when the trouble is.
+            is_about_checks = all(check.id in self._window_of for check in unmet) and len(unmet) >= sum(
+                f.tail == tail for f in plan.faults
             )
-            if len(checks) < sum(fault.tail == first for fault in plan.faults):
-                span = self._scope.window
-            seeds = [first, *(stand_ins[check.id] for check in checks if check.id in stand_ins)]
-            better = self._solve(plan, list(dict.fromkeys(seeds)), span, size, budget, np.inf, stand_ins)
-            plan, size = (better, 1.0) if better else (plan, size * 1.6)
+            span = self._span_around(spans if is_about_checks and not plan.plan.to_release else [], size)
+            stand_ins = self._whole.stand_ins if plan is not self._whole.base else {}
+            seeds = list(
+                dict.fromkeys([tail, *(stand_ins[check.id] for check in unmet if check.id in stand_ins)])
+            )
+            share = WorkBudget(
+                min(MOST_WORK * max(size, 0.5) ** 2, budget.left / (2 if size > TINY else 1)), whole=budget
+            )
+            tried.add(size)
+            if mended := self._solve(plan, seeds, span, size, share):
+                plan, size, tried = mended, first_size, set()
+            else:
+                size = max(size / 3, TINY) if share.left < 0.2 * share.allowed else size * 2
         return None if self._faulty(plan) or self._whole.faults_of(plan) else plan
 
     def improve(self, best: Judged, budget: WorkBudget) -> Judged:
-        failures, size = 0, 1.0
-        patience = FAILURES * self._problem.policy.effort**0.5
+        failures, patience = 0, FAILURES * self._problem.policy.effort**0.5
         while failures < patience and not budget.is_spent and not self._whole.closes_gap(best.cost):
-            seeds, moment = self._costly_change(best)
-            better = self._solve(
-                best, seeds, self._span_around([Span(moment, moment)], size), size, budget, best.cost, {}
+            tail, moment = self._costly_change(best)
+            share = WorkBudget(MOST_WORK, whole=budget)
+            found = self._solve(
+                best, [tail], self._span_around([Span(moment, moment)], 1), 1, share, best.cost
             )
-            failures = (
-                0 if better and better.cost < best.cost - 1e-3 * abs(best.cost) - 0.01 else failures + 1
-            )
-            best = better if better and better.is_better_than(best) else best
+            failures = 0 if found and found.cost < best.cost - 1e-3 * abs(best.cost) - 0.01 else failures + 1
+            best = found if found and found.is_better_than(best) else best
         return best
 
     def _faulty(self, plan: Judged) -> list[str]:
         tails = [fault.tail for fault in self._whole.faults_of(plan) if fault.tail]
-        return list(
-            dict.fromkeys([*tails, *(c.tail for c in plan.plan.to_release if c.tail in self._scope.tails)])
-        )
+        tails += [check.tail for check in plan.plan.to_release if check.tail in self._scope.tails]
+        return list(dict.fromkeys(tails))
 
-    def _unmet(self, plan: Judged, tails: Sequence[str]) -> list[Check]:
+    def _unmet(self, plan: Judged, tails: Collection[str]) -> list[Check]:
         """These tails' checks that the plan does not meet."""
+        scope, lines = self._scope, plan.plan.lines
         unplaced = [
-            check for check in self._scope.to_place if check.tail in tails and check.id not in plan.plan.slots
+            check for check in scope.to_place if check.tail in tails and check.id not in plan.plan.slots
         ]
-        airline, lines = self._scope.airline, plan.plan.lines
+        faulty = {fault.tail for fault in plan.faults}.intersection(tails)
         return unplaced + [
             check
-            for check in self._scope.settled
-            if check.tail in tails
-            and any(check.id in text for text in line_faults(airline, check.tail, lines[check.tail], [check]))
+            for check in scope.settled
+            if check.tail in faulty
+            and {*line_faults(scope.airline, check.tail, lines[check.tail], [check])}
+            - {*line_faults(scope.airline, check.tail, lines[check.tail], [])}
         ]
 
     def _span_around(self, spans: Sequence[Span], size: float) -> Span:
         window = self._scope.window
+        # The grid of idle ferries is counted from the window's start.
         if (
             not spans
             or self._problem.policy.ferry_grid_hours
-            or window.end - window.start < 3 * 60 * HOURS_AROUND
+            or window.end - window.start < 3 * MINUTES_AROUND
         ):
             return window
-        (start, end), margin = Span.around(spans), round(60 * HOURS_AROUND * size)
-        start, end = (
+        (start, end), margin = Span.around(spans), round(MINUTES_AROUND * max(size, 0.6))
+        return Span(
             max(min(start, window.end) - margin, window.start),
             min(max(end, window.start) + margin, window.end),
         )
-        return Span(start, end)
 
-    def _costly_change(self, plan: Judged) -> tuple[list[str], int]:
-        """A change, drawn with dear ones likelier: its tails, and when it happens."""
-        revised, tails = plan.revised, self._scope.tails
+    def _costly_change(self, plan: Judged) -> tuple[str, int]:
+        """The tail and the time of a random change. Dearer kinds of change are likelier."""
+        revised, (start, end) = plan.revised, self._scope.window
+        changes = [(tail, leg.departure, 4 if leg.kind == "ferry" else 1) for leg, tail, _ in revised.changed]
+        changes += [
+            (tail, leg.departure, 6) for leg, tail in map(revised.before.__getitem__, revised.cancelled)
+        ]
+        changes += [(slot.tail, moment, 2) for slot in revised.placed for moment in (slot.start, slot.end)]
         changes = [
-            ([tail], leg.departure, 4.0 if leg.kind == "ferry" else 1.0) for leg, tail, _ in revised.changed
+            change for change in changes if change[0] in self._scope.tails and start <= change[1] <= end
         ]
-        changes += [
-            ([revised.before[name][1]], revised.before[name][0].departure, 6.0) for name in revised.cancelled
-        ]
-        changes += [
-            ([slot.tail], moment, 2.0) for slot in revised.placed for moment in (slot.start, slot.end)
-        ]
-        changes += [([tail], self._scope.window.start, 0.1) for tail in revised.tails]
-        changes = [change for change in changes if change[0][0] in tails] or [([self._tails[0]], 0, 1.0)]
-        seeds, moment, _ = self._random.choices(changes, [weight for *_, weight in changes])[0]
-        return seeds, moment
+        changes = changes or [(tail, start, 1) for tail in self._tails]
+        return self._random.choices(changes, [weight for *_, weight in changes])[0][:2]
 
     def _solve(
         self,
@@ -127,63 +145,61 @@ class Neighbourhoods:
         span: Span,
         size: float,
         budget: WorkBudget,
-        cutoff: float,
-        stand_ins: dict[str, str],
+        cutoff: float = np.inf,
     ) -> Judged | None:
-        budget = WorkBudget(MOST_WORK * size**2, whole=budget)
-        tails = self._choose(base, seeds, span, size, budget)
-        unmet = self._unmet(base, tails)
-        inside = [
-            c
-            for c in self._scope.to_place
-            if c.tail in tails and Span.around([span, self._clipped(c)]) == span
-        ]
-        to_place = [
+        """The first seed's checks are placed. Other tails' checks that the plan misses are left for later,
+        unless their stand-ins are here too, whose time they would otherwise lose."""
+        tails, whole = self._choose(base, seeds, span, size, budget), self._whole
+        stand_ins = whole.stand_ins if base is not whole.base else {}
+        fits = {name for name, window in self._window_of.items() if Span.around([span, window]) == span}
+        again = [
             check
-            for check in dict.fromkeys([*inside, *unmet])
-            if check.tail == seeds[0]
-            or check.id in base.plan.slots
-            or check.id not in self._window_of
-            or (check in inside and stand_ins.get(check.id) in tails)
+            for check in self._scope.to_place
+            if check.tail in tails and check.id in base.plan.slots and check.id in fits
         ]
-        rounds = Rounds(self._job, Scope(self._job.rules, span, base.plan, tails, to_place), base, budget)
-        rounds.steadiness, rounds.branches, rounds.patience = STEADINESS, 8, 0.3
-        rounds.own = replace(
-            rounds.own,
-            checks=rounds.own.checks
-            | (self._whole.own.checks & {c.id for a in rounds.scope.aircraft for c in a.checks}),
+        unmet = [
+            check
+            for check in self._unmet(base, tails)
+            if check.tail == seeds[0]
+            or check.id not in self._window_of
+            or (check.id in fits and stand_ins.get(check.id) in tails)
+        ]
+        rounds = Rounds(
+            self._job, Scope(self._job.rules, span, base.plan, tails, [*again, *unmet]), base, budget
         )
-        rounds.follow({tail for tail in tails if self._needs_a_layer(tail)}, 0)
+        rounds.earlier = whole.optimum if base is not whole.base else None
+        rounds.steadiness, rounds.branches, rounds.is_whole = STEADINESS, BRANCHES, False
+        rounds.own = replace(rounds.own, checks=rounds.own.checks | whole.own.checks)
+        rounds.follow({tail for tail in tails if self._is_followed(tail)}, 0)
         while rounds.has_next and not budget.is_spent:
             rounds.solve_next(budget, cutoff)
         return rounds.best
 
-    def _clipped(self, check: Check) -> Span:
-        (start, end), window = self._window_of[check.id], self._scope.window
-        return Span(max(start, window.start), min(end, window.end))
-
-    def _needs_a_layer(self, tail: str) -> bool:
+    def _is_followed(self, tail: str) -> bool:
         return bool(self._problem.policy.tail_change_cost) or tail in self._job.rules.special_tails
 
     def _choose(
         self, base: Judged, seeds: list[str], span: Span, size: float, budget: WorkBudget
     ) -> list[str]:
-        """The seeds, and related tails until the network would have about ARCS arcs."""
-        airline, lines = self._scope.airline, base.plan.lines
-        others = [self._whole.latest.plan.lines] if self._whole.latest else []
-        related = RelatedTails(self._problem, self._tails, lines, span, others)
+        """The seeds, and related tails until the network is large enough."""
+        scope, lines, whole = self._scope, base.plan.lines, self._whole
+        related = RelatedTails(
+            self._problem, self._tails, lines, span, [whole.latest.plan.lines] if whole.latest else []
+        )
         budget.spend(work.STEPS_TO_RELATE_A_TAIL * len(self._tails))
-        checked = {
-            check.tail: check
-            for check in (*self._scope.to_place, *self._scope.settled)
-            if check.id in self._whole.own.checks
-        }
-        chosen, legs, layers, fleets = list[str](), 0, 0.0, set[str]()
-        for tail in (*seeds, *related.in_order(seeds, self._random)):
+        named = {check.tail for check in (*scope.to_place, *scope.settled) if check.id in whole.own.checks}
+        chosen, legs, own_layers, fleets = list[str](), 0, 0.0, set[str]()
+        # A stand-in holds the place of a check that is missed. In a solve without that check it would lose it.
+        missed = (check.id for check in self._unmet(base, scope.tails) if base is not whole.base)
+        busy = {whole.stand_ins.get(name) for name in missed}
+        for tail in (*seeds, *(tail for tail in related.in_order(seeds, self._random) if tail not in busy)):
             legs += sum(span.start <= leg.departure <= span.end for leg in lines[tail])
-            layers += 1 if self._needs_a_layer(tail) else 0.5 * (tail in checked)
-            fleets |= set() if self._needs_a_layer(tail) else {airline.fleet_of[tail].name}
-            if legs * len(self._whole.candidates.delays) * (layers + len(fleets)) > ARCS * size and len(
+            if self._is_followed(tail):
+                own_layers += 1
+            else:
+                own_layers += 0.5 * (tail in named)
+                fleets.add(scope.airline.fleet_of[tail].name)
+            if legs * len(whole.candidates.delays) * (own_layers + len(fleets)) > ARCS * size and len(
                 chosen
             ) > len(seeds):
                 break

@@ -18,6 +18,7 @@ from tailswap_solver.methods.result import Flow, Optimum, Statistics
 from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.build import Network
 from tailswap_solver.network.candidates import KEEP_OTHERS, Candidates
+from tailswap_solver.network.ferry_arcs import Flyer
 from tailswap_solver.network.layers import OwnLayers
 from tailswap_solver.network.scope import Scope
 from tailswap_solver.rules.revised import Fault
@@ -31,6 +32,9 @@ Method = Callable[[Network, Aim, WorkBudget, Optimum | None], Flow]
 
 # A tail is first followed for this long after the window. Each time that is not enough, the time is trebled.
 FIRST_FOLLOW_MINUTES = 24 * 60
+# Tails in their own layers have countless routes of equal cost, among which the simplex wanders. This price on
+# each leg that changes tail ends that. It comes off the bound again, so small networks do without it.
+STEADINESS = 0.1
 
 
 class Rounds:
@@ -38,6 +42,7 @@ class Rounds:
 
     best: the best plan so far that has no fault in this scope.
     latest: the last round's plan, which may have faults. stand_ins: who took its missed checks, by check.
+    is_whole: False for a neighbourhood, whose bound is of no use.
     bound: infinite once it is proved that there is no plan.
     """
 
@@ -57,7 +62,7 @@ class Rounds:
             if check.release_airport != check.airport
         }
         self.own, self.offered = OwnLayers(scope.to_place_ids | moving), self.candidates.variants
-        self.steadiness, self.branches, self.patience = KEEP_OTHERS, MOST_BRANCHES, 1.0
+        self.steadiness, self.branches, self.is_whole = KEEP_OTHERS, MOST_BRANCHES, True
         self._to_revision_cost = base.cost - self.candidates.base_cost
         self.plain_bound = self.bound = plain_bound(self.candidates) + self._to_revision_cost
         self.best: Judged | None = None
@@ -66,7 +71,8 @@ class Rounds:
         self.branches_explored = 0
         self.stand_ins: dict[str, str] = {}
         self.has_next, self.statistics = True, Statistics()
-        self._earlier: Optimum | None = None
+        self.earlier: Optimum | None = None
+        self.optimum: Optimum | None = None
 
     def faults_of(self, plan: Judged) -> list[Fault]:
         """Those that this scope should have mended."""
@@ -80,8 +86,13 @@ class Rounds:
             or (fault.tail is None and fault not in self.base.faults)
         ]
 
+    def offer(self, plan: Judged | None) -> None:
+        """Takes the plan as the best, if it is."""
+        if plan and not self.faults_of(plan) and plan.is_better_than(self.best):
+            self.best = plan
+
     def closes_gap(self, cost: float) -> bool:
-        tie_breaks = 2 * self.flow.network.tie_breaks if self.flow else 0
+        tie_breaks = 2 * self.flow.network.usual_tie_breaks if self.flow else 0
         return cost - self.bound <= gap_allowed(cost - self.base.cost) + tie_breaks
 
     def next_size(self) -> int:
@@ -97,49 +108,61 @@ class Rounds:
 
     def solve_next(self, budget: WorkBudget, cutoff: float = np.inf) -> None:
         """`cutoff` is a cost that a plan must beat to be of use."""
-        earlier, self.has_next = self._earlier, False
-        offered = Arcs.join([self.offered, earlier.ferries]) if earlier else self.offered
+        earlier, self.has_next = self.earlier, False
+        offered = Arcs.join([self.offered, self._ferries_from(earlier)]) if earlier else self.offered
         network = Network(self.candidates, self.own, offered, self.steadiness)
         layers = len(network.visits) + len(self.own.followed)
         budget.spend(work.STEPS_TO_BUILD_A_LAYER * layers + work.STEPS_TO_BUILD_AN_ARC * len(network.arcs))
         self.job.on_stage("network")
         cutoff = min(cutoff, self.best.cost) if self.best else cutoff
-        aim = Aim(self.bound - self._to_revision_cost, cutoff - self._to_revision_cost, self.branches)
+        aim = Aim(
+            self.bound - self._to_revision_cost, cutoff - self._to_revision_cost, self.branches, self.is_whole
+        )
         flow = self.flow = self._method(network, aim, budget.part(0.9), earlier)
         self.statistics = replace(
             flow.statistics, iterations=self.statistics.iterations + flow.statistics.iterations
         )
         # With options left out or routes fixed, the network is no relaxation and proves nothing.
-        self.bound_here = flow.bound - network.tie_breaks + self._to_revision_cost
         if self.offered is self.candidates.variants and not self.own.routes:
-            self.bound = max(self.bound, self.bound_here)
+            self.bound = max(self.bound, flow.bound - network.tie_breaks + self._to_revision_cost)
+        self.optimum = flow.optimum or self.optimum
         self.branches_explored += flow.branches
         self.job.on_stage("flow")
-        if flow.found and flow.cost + self._to_revision_cost < cutoff + network.tie_breaks + ABSOLUTE_GAP:
+        if (
+            flow.found
+            and flow.cost + self._to_revision_cost < cutoff + network.usual_tie_breaks + ABSOLUTE_GAP
+        ):
             self._assign(flow, budget)
             self.job.on_stage("tails")
 
+    def _ferries_from(self, earlier: Optimum) -> Arcs:
+        """Those that are lawful here too."""
+        ferries, found = earlier.ferries, []
+        for fleet in self.scope.fleets:
+            own = ferries[ferries.fleet == fleet]
+            found.append(
+                self.candidates.ferries.arcs(
+                    Flyer(fleet), own.origin, own.destination, own.departure, idle=True
+                )[0]
+            )
+        return Arcs.join(found)
+
     def _assign(self, flow: Flow, budget: WorkBudget) -> None:
-        hint = (
-            self._earlier.tail_of
-            if self._earlier
-            else Assigned(self.scope).tail_of
-            if self.base.moved
-            else {}
+        hint = (self.earlier and self.earlier.tail_of) or (
+            Assigned(self.scope).tail_of if self.base.moved else {}
         )
         try:
-            assigned = assign_tails(self.scope, trips_of_flow(flow), hint, budget, self.patience)
+            assigned = assign_tails(
+                self.scope, trips_of_flow(flow), hint, budget, 1 if self.is_whole else 0.3
+            )
         except NoAssignmentError:
             return
         plan = self.latest = self.job.judge(assigned.plan(), budget)
         self.stand_ins, faults = assigned.missed, self.faults_of(plan)
-        if not faults and plan.is_better_than(self.best):
-            self.best = plan
-        is_as_priced = (
-            plan.cost <= flow.cost + self._to_revision_cost + flow.network.tie_breaks + 10 * ABSOLUTE_GAP
-        )
+        self.offer(plan)
+        is_as_priced = plan.cost <= flow.cost + self._to_revision_cost + 10 * ABSOLUTE_GAP
         if faults or not is_as_priced:
-            self._earlier = replace(flow.optimum, tail_of=assigned.tail_of) if flow.optimum else None
+            self.earlier = replace(flow.optimum, tail_of=assigned.tail_of) if flow.optimum else None
             self.has_next = self._tighten(flow, assigned, plan, faults)
 
     def _tighten(self, flow: Flow, assigned: Assigned, plan: Judged, faults: Sequence[Fault]) -> bool:
@@ -205,5 +228,4 @@ class Rounds:
             return
         for flow in equal_cost_flows(self.flow, budget):
             plan = self.job.judge(assign_tails(self.scope, trips_of_flow(flow), {}, budget).plan(), budget)
-            if not self.faults_of(plan) and plan.is_better_than(self.best):
-                self.best = plan
+            self.offer(plan)

@@ -10,46 +10,51 @@ import numpy as np
 from tailswap_solver.domain.arrays import Ints
 from tailswap_solver.methods.exact.lp import INTEGER, Choices, Relaxation
 from tailswap_solver.methods.result import Flow, Optimum, Statistics
-from tailswap_solver.network.arcs import Kind
+from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.build import Network
 from tailswap_solver.work import WorkBudget
 
 RELATIVE_GAP = 8e-4
 ABSOLUTE_GAP = 0.01
-# A network with more arcs than this first dives among its planned arcs and NEAR_ARCS of least reduced cost.
-LARGE_NETWORK, NEAR_ARCS, DIVE_BRANCHES = 8000, 1000, 12
+# A network with more arcs than this first dives among its promising arcs, for a few branches.
+LARGE_NETWORK, DIVE_BRANCHES = 8000, 12
 MOST_BRANCHES = 300
 
 
 class Aim(NamedTuple):
     """floor: a cost that no plan can beat. cutoff: a cost that a plan must beat to be of use.
-    branches: how many to explore once a plan is known."""
+    branches: how many to explore once a plan is known. prove: whether the bound is worth work."""
 
     floor: float
     cutoff: float = np.inf
     branches: int = MOST_BRANCHES
+    prove: bool = True
 
 
 def solve_exactly(network: Network, aim: Aim, budget: WorkBudget, earlier: Optimum | None = None) -> Flow:
-    relaxation = Relaxation(network, budget, earlier)
-    bound = relaxation.solve(aim.floor + ABSOLUTE_GAP / 2 + network.tie_breaks)
+    relaxation = Relaxation(network, budget, earlier, sift=earlier is not None)
+    floor = aim.floor + ABSOLUTE_GAP / 2 + network.usual_tie_breaks
+    value = relaxation.solve(floor, prove=aim.prove)
     statistics = Statistics.of(network, relaxation.arcs, relaxation.timeline, relaxation.iterations)
-    if bound is None:
-        return Flow(network, relaxation.best, relaxation.best_cost, relaxation.bound_so_far(), statistics)
-    optimum = relaxation.optimum() if bound < np.inf else None
-    # A solve that stopped at the floor has not priced every ferry, and proves only the floor.
-    bound = aim.floor if bound <= aim.floor + ABSOLUTE_GAP / 2 + network.tie_breaks else bound
-    best = Flow(network, relaxation.best, relaxation.best_cost, bound, statistics, optimum)
-    if optimum and not _is_settled(bound, best, aim) and len(relaxation.arcs) > LARGE_NETWORK:
-        arcs, reduced = relaxation.arcs, optimum.duals.reduced(relaxation.arcs)
-        near = reduced <= np.sort(reduced[reduced > INTEGER])[:NEAR_ARCS].max(initial=INTEGER)
-        few = network.with_arcs(arcs[near | (arcs.kind == Kind.TRIP) | (arcs.kind >= Kind.STAY)])
-        # A search among some of the arcs proves nothing about the others.
-        dived = _branch_and_price(
-            Relaxation(few, budget.part(0.6), optimum), best, aim._replace(branches=DIVE_BRANCHES)
-        )
-        best = replace(dived, bound=bound)
-    return best if _is_settled(bound, best, aim) else _branch_and_price(relaxation, best, aim)
+    if value is None:
+        bound = relaxation.bound_so_far() if aim.prove else aim.floor
+        return Flow(network, relaxation.best, relaxation.best_cost, bound, statistics)
+    optimum = relaxation.optimum() if value < np.inf else None
+    best = Flow(network, relaxation.best, relaxation.best_cost, value, statistics, optimum)
+    # A solve that stopped at the floor has not priced every arc, and proves only the floor.
+    bound = value if value > floor and relaxation.is_optimal else aim.floor
+    if not optimum or _is_settled(value, best, aim):
+        return replace(best, bound=bound)
+    if not len(relaxation.left_out) and len(relaxation.arcs) > LARGE_NETWORK:
+        few = Relaxation(network.with_arcs(relaxation.arcs), budget.part(0.6), optimum, sift=True)
+        best = replace(_branch_and_price(few, best, aim._replace(branches=DIVE_BRANCHES)), bound=value)
+    # Branching among some of the arcs proves nothing about the others.
+    proves = not len(relaxation.left_out)
+    if not _is_settled(value, best, aim) and (
+        proves <= (aim.branches > DIVE_BRANCHES) or not best.found or len(relaxation.arcs) <= LARGE_NETWORK
+    ):
+        best = _branch_and_price(relaxation, best, aim)
+    return best if proves and best.bound > value else replace(best, bound=bound)
 
 
 def gap_allowed(cost: float) -> float:
@@ -63,7 +68,8 @@ def _is_settled(bound: float, best: Flow, aim: Aim) -> bool:
     if to_beat == np.inf:
         return bound == np.inf
     return (
-        bound >= to_beat - gap_allowed(to_beat - best.network.candidates.base_cost) - best.network.tie_breaks
+        bound
+        >= to_beat - gap_allowed(to_beat - best.network.candidates.base_cost) - best.network.usual_tie_breaks
     )
 
 
@@ -80,6 +86,7 @@ class _Node(NamedTuple):
 def _branch_and_price(relaxation: Relaxation, best: Flow, aim: Aim) -> Flow:
     """Dives until a branch is settled, and then takes up the one with the lowest bound."""
     order, proved, iterations = count(), np.inf, relaxation.iterations
+    relaxation.left_out = Arcs.of(0)
     waiting, branches = [_Node(best.bound, 0, Choices())], 0
     diving: _Node | None = None
     while diving or waiting:

@@ -4,6 +4,7 @@ Idle ferries join it when the duals call for them (column generation), and side 
 breaks them (row generation). All its work is charged to a budget, and it stops when that is spent.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import highspy
@@ -12,6 +13,7 @@ import numpy as np
 from tailswap_solver import work
 from tailswap_solver.domain.arrays import Floats, Ints, Mask, ints
 from tailswap_solver.methods.duals import Duals
+from tailswap_solver.methods.exact import sifting
 from tailswap_solver.methods.exact.matrix import Matrix
 from tailswap_solver.methods.exact.warm_start import BASIC, LOWER, UPPER, Basis, first_basis, first_duals
 from tailswap_solver.methods.ferry_pricing import ferries_worth_adding
@@ -47,19 +49,32 @@ class Relaxation:
     """After `solve`: each arc's `flow`, how much of each cover row is `unserved`, and the `duals`.
 
     `best` and `best_cost` are the cheapest integer solution that any solve has passed through.
+    `is_optimal` is False if sifting has stopped before it proved the optimum.
     """
 
-    def __init__(self, network: Network, budget: WorkBudget, earlier: Optimum | None = None) -> None:
+    def __init__(
+        self, network: Network, budget: WorkBudget, earlier: Optimum | None = None, *, sift: bool = False
+    ) -> None:
         self.network, self.arcs, self.rows = network, network.arcs, len(network.cancel_cost)
         self.timeline, self.budget, self.iterations = Timeline(network, self.arcs), budget, 0
-        self.best, self.best_cost = Arcs.of(0), np.inf
+        self.best, self.best_cost, self.is_optimal = Arcs.of(0), np.inf, True
+        # HiGHS is given the reduced costs under these duals, which makes them the duals of the first basis.
+        origin, self.left_out = first_duals(network, self.timeline, earlier), Arcs.of(0)
+        if sift and len(self.arcs) > sifting.SMALLEST_NETWORK:
+            chosen = sifting.promising(self.arcs, origin.reduced(self.arcs))
+            self.arcs, self.left_out = self.arcs[chosen], self.arcs[~chosen]
+            self.timeline = Timeline(network, self.arcs)
+            node = origin.at(self.timeline.last_arrivals(self.arcs))
+            origin = replace(origin, timeline=self.timeline, node=node, elsewhere=origin)
+        self.duals = self._origin = origin
+        self._bounded = (self.arcs.span > 0) & (
+            (origin.reduced(self.arcs) if earlier else self.arcs.cost) < 0
+        )
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             self._highs.setOptionValue(name, value)
         self._use_devex, self._choices, self._terms = True, Choices(), network.terms(self.arcs)
-        # HiGHS is given the reduced costs under these duals, which makes them the duals of the first basis.
-        self.duals = self._origin = first_duals(network, self.timeline, earlier)
-        basis = first_basis(network, self._origin, earlier)
+        basis = first_basis(network.with_arcs(self.arcs), origin, earlier)
         self._side_rows, flown = ints([]), (basis.arcs == BASIC) & (self.arcs.kind < Kind.STAY)
         at_risk = self._full(flown) & (
             np.bincount(self._terms.row, ~flown[self._terms.item], len(network.side)) > 0
@@ -79,7 +94,9 @@ class Relaxation:
     def _load(self, basis: Basis, new_rows: Ints) -> None:
         """A new side constraint starts with its slack in the basis, unless it has a price already."""
         self._side_rows = np.concatenate([self._side_rows, new_rows])
-        matrix = self.matrix = Matrix.of(self.network, self.arcs, self.timeline, self._terms, self._side_rows)
+        matrix = self.matrix = Matrix.of(
+            self.network, self.arcs, self.timeline, self._terms, self._side_rows, self._bounded
+        )
         priced = self._origin.side[new_rows] > 0
         columns = np.concatenate(
             [basis.unserved, basis.ground, basis.arcs, basis.slack, ~priced * BASIC, basis.excess]
@@ -115,8 +132,8 @@ class Relaxation:
             self.arcs = Arcs.join([self.arcs, arcs])
             self._terms = Terms.join([self._terms, terms._replace(item=terms.item + count)])
             new = self.timeline = Timeline(self.network, self.arcs, old)
-            origin = self._origin
-            self._origin = Duals(self.network, new, origin.at(new.cuts), origin.cover, origin.side)
+            self._bounded = np.concatenate([self._bounded, arcs.span > 0])
+            self._origin = replace(self._origin, timeline=new, node=self._origin.at(new.cuts))
             basis = basis.on_split_nodes(old, new, len(arcs))
         self._load(basis, np.flatnonzero(wanted))
 
@@ -137,11 +154,12 @@ class Relaxation:
         lower, upper = self._bounds()
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower[columns], upper[columns])
 
-    def solve(self, floor: float) -> float | None:
+    def solve(self, floor: float, *, prove: bool = True) -> float | None:
         """The optimum over every ferry on offer: infinite if there is no plan, None if the work ran out.
 
-        No ferry is sought once the cost is down to `floor`.
+        No ferry is sought once the cost is down to `floor`. Without `prove`, sifting may stop early.
         """
+        values: list[float] = []
         while (value := self._run()) is not None and value < np.inf:
             broken = self._left_side(self.flow) > self.network.side.limit + INTEGER
             broken[self._side_rows] = False
@@ -151,10 +169,16 @@ class Relaxation:
             is_plan = self._x[self.matrix.cost >= self.network.penalty].sum() < INTEGER
             if is_plan and value < self.best_cost and not self.fractional().any():
                 self.best, self.best_cost = self.arcs.repeated(np.rint(self.flow).astype(np.int64)), value
-            ferries = self._price(self.duals) if value > floor else Arcs.of(0)
-            if not len(ferries):
+            values.append(value)
+            rounds = values[-1 - sifting.IDLE_ROUNDS :]
+            gain = rounds[0] - value if len(rounds) > sifting.IDLE_ROUNDS else np.inf
+            self.is_optimal = prove or not (
+                len(self.left_out) and is_plan and gain < sifting.LEAST_GAIN * abs(value)
+            )
+            more = self._more_arcs() if value > floor and self.is_optimal else Arcs.of(0)
+            if not len(more):
                 return value if is_plan else np.inf
-            self._add(ferries, broken)
+            self._add(more, broken)
         return value
 
     def fractional(self) -> Mask:
@@ -163,6 +187,20 @@ class Relaxation:
 
     def _price(self, duals: Duals) -> Arcs:
         return ferries_worth_adding(self.network, self.arcs, duals, self.budget)
+
+    def _more_arcs(self) -> Arcs:
+        if not len(self.left_out):
+            return self._price(self.duals)
+        self.budget.spend(work.STEPS_TO_PRICE_AN_ARC * len(self.left_out))
+        planned = int((self.arcs.kind == Kind.TRIP).sum())
+        chosen = sifting.worth_adding(self.duals.reduced(self.left_out), self.duals.tolerance, planned)
+        more, self.left_out = (
+            self.left_out[chosen],
+            self.left_out[np.delete(np.arange(len(self.left_out)), chosen)],
+        )
+        # Only when no listed arc gains must the ferries be priced against the arcs left out too.
+        offered = self.arcs if len(more) else Arcs.join([self.arcs, self.left_out])
+        return Arcs.join([more, ferries_worth_adding(self.network, offered, self.duals, self.budget)])
 
     def _iterate(self) -> highspy.HighsModelStatus:
         columns = len(self.matrix.cost) + work.COLUMNS_TO_BEGIN_AN_ITERATION
@@ -202,12 +240,12 @@ class Relaxation:
         cover, node, used = np.split(duals, np.cumsum([self.rows, len(self.timeline)]))
         side = np.zeros(len(self.network.side))
         side[self._side_rows] = np.where(used < -INTEGER, -used, 0)
-        self.duals = Duals(self.network, self.timeline, -node, cover, side)
+        self.duals = replace(self._origin, node=-node, cover=cover, side=side)
         if status != _Status.kOptimal:
             return None
         # The dual of a flown arc's upper bound moves to its cover row, which makes the leg's other arcs
         # dearer.
-        flown = np.flatnonzero((self.flow > 1 - 1e-9) & (self.arcs.span > 0) & (self.arcs.cost < 0))
+        flown = np.flatnonzero((self.flow > 1 - 1e-9) & self._bounded)
         cover[self.arcs.row[flown]] += (
             np.minimum(np.array(solution.col_dual)[matrix.first_arc + flown], 0) if len(flown) else 0
         )
@@ -216,6 +254,8 @@ class Relaxation:
     def bound_so_far(self) -> float:
         """After an unfinished solve. Any duals give a Lagrangian bound, if no unlisted ferry gains under
         them."""
+        if len(self.left_out):
+            return -np.inf
         matrix, aircraft = self.matrix, len(self.network.scope.aircraft)
         # The most that each column can be in a plan.
         most = np.full(len(matrix.cost), float(aircraft))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from tailswap_solver.domain.arrays import Floats, Ints
+from tailswap_solver.domain.arrays import Floats, Ints, Mask
 from tailswap_solver.methods.duals import Duals
 from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.build import Network
@@ -34,8 +34,11 @@ class Matrix:
     side_rows: Ints
 
     @classmethod
-    def of(cls, network: Network, arcs: Arcs, timeline: Timeline, terms: Terms, side_rows: Ints) -> "Matrix":
-        """`terms` are those of the arcs in all side constraints, and `side_rows` the constraints in use."""
+    def of(
+        cls, network: Network, arcs: Arcs, timeline: Timeline, terms: Terms, side_rows: Ints, bounded: Mask
+    ) -> "Matrix":
+        """`terms` are those of the arcs in all side constraints, and `side_rows` the constraints in use.
+        `bounded` arcs get an upper bound of 1."""
         covers, ground, side = len(network.cancel_cost), timeline.ground, network.side
         first_arc, first_side = 2 * covers + len(ground), covers + len(timeline)
         first_slack, slacks = first_arc + len(arcs), np.arange(len(side_rows))
@@ -62,9 +65,9 @@ class Matrix:
         cost = np.concatenate(
             [*unserved, np.zeros(len(ground)), arcs.cost, np.zeros(len(slacks)), excess_cost]
         )
-        # A bounded arc can take a negative cost without a first phase. A second ferry gets a second arc.
+        # A bounded arc may have a negative reduced cost without a first phase. A second ferry gets a second arc.
         upper = np.full(len(cost), np.inf)
-        upper[first_arc:first_slack][(arcs.cost < 0) | ((arcs.kind < Kind.STAY) & (arcs.span == 0))] = 1
+        upper[first_arc:first_slack][bounded | ((arcs.kind < Kind.STAY) & (arcs.span == 0))] = 1
         right_side = np.concatenate([np.ones(covers), timeline.supply, side.limit[side_rows]])
         start = np.concatenate([[0], np.cumsum(np.bincount(column, minlength=len(cost)))])
         return cls(cost, upper, right_side, start, row[order], value[order], first_arc, side_rows)

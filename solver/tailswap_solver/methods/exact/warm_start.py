@@ -1,13 +1,15 @@
-"""Where the dual simplex starts: from the base plan, or from the optimum of a network with fewer layers.
+"""Where the dual simplex starts: from the base plan, or from the optimum of a related network.
 
-Either way the duals are feasible from the first iteration, and only what the checks disturb needs repair.
+That network may have had fewer layers, or more tails and a longer window.
+
+Either way the duals are feasible from the first iteration, and only what has changed needs repair.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from tailswap_solver.domain.arrays import Ints, ints, keys, place_of, time_of
+from tailswap_solver.domain.arrays import Ints, ints, keys, matches, place_of, time_of
 from tailswap_solver.methods.duals import Duals
 from tailswap_solver.methods.result import Optimum
 from tailswap_solver.network.arcs import Kind
@@ -15,7 +17,7 @@ from tailswap_solver.network.build import Network
 from tailswap_solver.network.nodes import Timeline
 
 LOWER, BASIC, UPPER = range(3)
-EQUAL = 1e-6
+EQUAL, NEARLY_ZERO = 1e-6, 0.02
 
 
 class Basis(NamedTuple):
@@ -49,11 +51,18 @@ def first_duals(network: Network, timeline: Timeline, earlier: Optimum | None) -
     cover, side = np.zeros(len(network.cancel_cost)), np.zeros(len(network.side))
     if earlier is None:
         return Duals(network, timeline, np.zeros(len(timeline)), cover, side)
-    moments = timeline.last_arrivals(arcs)
-    was = _earlier_places(network, earlier.duals.network)[place_of(moments)]
-    cover[:legs] = earlier.duals.cover[:legs]
-    side[: len(earlier.duals.side)] = earlier.duals.side
-    duals = Duals(network, timeline, earlier.duals.at(keys(was, time_of(moments))), cover, side)
+    old, moments = earlier.duals, timeline.last_arrivals(arcs)
+    new_rows, old_rows = matches(network.candidates.leg_numbers, old.network.candidates.leg_numbers)
+    cover[new_rows] = old.cover[old_rows]
+    priced = np.flatnonzero(old.side)
+    new_rows, old_rows = matches(network.side.label, old.network.side.label[priced])
+    side[new_rows] = old.side[priced[old_rows]]
+    node = old.at(keys(_earlier_places(network, old.network)[place_of(moments)], time_of(moments)))
+    # An aircraft's starting point has the dual of where it stands, and a way of escape that of the best sink.
+    starting = np.flatnonzero((arcs.source >= network.first_source) & (arcs.kind == Kind.STAY))
+    node[timeline.place >= network.first_source] = node[timeline.place < network.first_source].max()
+    node[timeline.tail[starting]] = node[timeline.head[starting]]
+    duals = Duals(network, timeline, node, cover, side)
     # Fixed legs, then checks, get the highest dual that leaves none of their arcs a negative reduced cost.
     fixed, entries = arcs[(arcs.row >= legs) & (arcs.check < 0)], arcs[arcs.check >= 0]
     for serving, rows in ((fixed, fixed.row), (entries, entries.check)):
@@ -63,21 +72,21 @@ def first_duals(network: Network, timeline: Timeline, earlier: Optimum | None) -
 
 
 def _earlier_places(new: Network, old: Network) -> Ints:
-    number = {layer: index for index, layer in enumerate(old.layers)}
-    layers = ints([number.get(layer, layer.fleet) for layer in new.layers])
+    number = {(layer.tail, layer.end): index for index, layer in enumerate(old.layers) if layer.tail}
+    layers = ints([number.get((layer.tail, layer.end), layer.fleet) for layer in new.layers])
     known, airport = {visit.check.id: visit.place for visit in old.visits}, new.scope.numbering.airport_number
     checks = [
-        known.get(check.id, new.layers[way_in].fleet * new.width + airport[check.release_airport])
-        for check, way_in, *_ in new.visits
+        known.get(check.id, layers[way_out] * new.width + airport[check.release_airport])
+        for check, _, way_out, *_ in new.visits
     ]
-    rest = old.first_source + np.arange(len(new.scope.aircraft) + len(new.scope.numbering.fleets))
     airports = (layers[:, None] * new.width + np.arange(new.width)).ravel()
+    rest = np.zeros(len(new.scope.aircraft) + len(new.scope.numbering.fleets), dtype=np.int64)
     return np.concatenate([airports, ints(checks), rest])
 
 
 def first_basis(network: Network, duals: Duals, earlier: Optimum | None) -> Basis:
     """The arcs flown are basic, and so are the ground arcs whose two nodes have equal duals."""
-    arcs, timeline, cover = network.arcs, duals.timeline, _covering_arcs(network, earlier)
+    arcs, timeline, cover = network.arcs, duals.timeline, _covering_arcs(network, duals, earlier)
     entering = (arcs.source >= network.first_source) & (arcs.kind == Kind.STAY) & (arcs.check < 0)
     basic = entering.copy()
     basic[cover[cover >= 0]] = True
@@ -90,11 +99,11 @@ def first_basis(network: Network, duals: Duals, earlier: Optimum | None) -> Basi
     )
 
 
-def _covering_arcs(network: Network, earlier: Optimum | None) -> Ints:
+def _covering_arcs(network: Network, duals: Duals, earlier: Optimum | None) -> Ints:
     """The arc that serves each cover row at first, in its tail's own layer if there is one; -1 if none
     does."""
     arcs, legs, number = network.arcs, len(network.candidates.legs), network.scope.numbering.tail_number
-    if earlier:
+    if earlier and earlier.duals.network.candidates is network.candidates:
         names = [
             *(leg.id for leg in network.candidates.legs),
             *(trip.legs[0].id for trip in network.fixed_trips),
@@ -106,6 +115,9 @@ def _covering_arcs(network: Network, earlier: Optimum | None) -> Ints:
         flyer = network.tail_in_base(arcs)
         chosen = flyer >= 0
     index = np.flatnonzero(chosen & (arcs.span > 0) & (arcs.check < 0))
+    if earlier:
+        # A basic arc with a reduced cost would move the duals.
+        index = index[np.abs(duals.reduced(arcs[index])) < NEARLY_ZERO]
     owner = ints([number.get(layer.tail or "", -1) for layer in network.layers])[arcs.layer[index]]
     cover = np.full(len(network.cancel_cost), -1)
     for best_last in (index[owner < 0], index[(owner >= 0) & (owner == flyer[index])]):
