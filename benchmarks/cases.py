@@ -1,36 +1,42 @@
-"""The cases to measure: from a file, or on generated airlines."""
+"""The cases to measure: from a file, drawn at random, or on generated airlines."""
 
 import json
 from collections import Counter
 from dataclasses import dataclass, field
-from datetime import timedelta
-from itertools import islice
+from datetime import datetime, timedelta
+from itertools import cycle, islice
 from pathlib import Path
 from random import Random
 
-from tailswap_schemas.tables import CheckRow
+from tailswap_schemas.tables import CheckRow, Schedule
 from tailswap_service.demo.generate import demo_check, generate_airline, possible_checks
 from tailswap_service.files.schedule import read_schedule
 from tailswap_service.files.write import write_schedule
 
+FIXED_MARGIN = {"margin_hours": 12}
+HOURS = (6, 8, 12, 24, 24, 36, 48, 72, 168)
+
 
 @dataclass(frozen=True)
 class Case:
-    """`reference` holds a known plan's `cost` and `tail_changes`, if there is one."""
+    """`reference` holds a known plan's `cost` and perhaps its `tail_changes`, if there is one."""
 
     name: str
     folder: Path
     events: list[dict]
     reference: dict = field(default_factory=dict)
+    policy: dict = field(default_factory=FIXED_MARGIN.copy)
 
 
 def from_file(path: Path, data: Path) -> list[Case]:
-    """JSON Lines of `schedule` (a folder in `data`), `event` and, if known, the `default` reference."""
-    rows = map(json.loads, path.read_text().splitlines())
-    return [
-        Case(row["event"]["id"], data / row["schedule"], [row["event"]], row.get("default", {}))
-        for row in rows
-    ]
+    """JSON Lines of `schedule` (a folder in `data`), `event` or `events`, and any `policy` and reference."""
+    cases = []
+    for row in map(json.loads, path.read_text().splitlines()):
+        events = row.get("events") or [row["event"]]
+        reference = row.get("default") or row.get("reference") or {"cost": row.get("cost")}
+        name = events[0]["id"].removesuffix("-1") if "events" in row else events[0]["id"]
+        cases.append(Case(name, data / row["schedule"], events, reference, row.get("policy", FIXED_MARGIN)))
+    return cases
 
 
 def generated(scratch: Path) -> list[Case]:
@@ -53,27 +59,44 @@ def growing(scratch: Path) -> list[Case]:
     return cases
 
 
-def simultaneous(folder: Path, seed: int, count: int = 10) -> Case:
-    """24-hour checks of random tails, each at its busiest airport, all from a third of the way in."""
-    schedule = read_schedule(folder)
-    start = sorted(row.departure for row in schedule.flights)[len(schedule.flights) // 3].replace(minute=0)
-    free = sorted({row.tail for row in schedule.flights} - {check.tail for check in schedule.checks})
-    events = []
-    for tail in Random(seed).sample(free, count):
-        ((base, _),) = Counter(row.origin for row in schedule.flights if row.tail == tail).most_common(1)
-        check = CheckRow(
-            check=f"check-{tail}", tail=tail, airport=base, start=start, end=start + timedelta(hours=24)
+def drawn(folders: list[Path], count: int, seed: int, checks: tuple[int, int] = (1, 1)) -> list[Case]:
+    """Random cases under the default policy, on each schedule in turn, with this many checks each."""
+    schedules, random, cases = {folder: read_schedule(folder) for folder in folders}, Random(seed), []
+    for number, folder in zip(range(count), cycle(folders)):
+        drawn_checks = _random_checks(schedules[folder], random, random.randint(*checks))
+        announced = min(check.start for check in drawn_checks)
+        events = [_event(check, announced) for check in drawn_checks]
+        cases.append(Case(f"{folder.name}-{seed}-{number}", folder, events, policy={}))
+    return cases
+
+
+def _random_checks(schedule: Schedule, random: Random, count: int) -> list[CheckRow]:
+    """Of different tails, starting within 18 hours. Each is at its tail's busiest airport, or one time in four
+    at any airport that its fleet serves. None is longer than half the schedule, unless that is under a day."""
+    departures = sorted(row.departure for row in schedule.flights)
+    span = (departures[-1] - departures[0]) / timedelta(hours=1)
+    first = departures[0].replace(minute=0) + timedelta(hours=round(random.uniform(0.2, 0.5) * span))
+    fleet_of, checks = {row.tail: row.fleet for row in schedule.aircraft}, []
+    for tail in random.sample(sorted({row.tail for row in schedule.flights}), count):
+        ((airport, _),) = Counter(row.origin for row in schedule.flights if row.tail == tail).most_common(1)
+        if random.random() < 0.25:
+            airport = random.choice(
+                [row.origin for row in schedule.flights if fleet_of[row.tail] == fleet_of[tail]]
+            )
+        start = first + timedelta(hours=random.randrange(18))
+        length = timedelta(hours=random.choice([hours for hours in HOURS if hours <= max(span / 2, 24)]))
+        checks.append(
+            CheckRow(check=f"check-{tail}", tail=tail, airport=airport, start=start, end=start + length)
         )
-        events.append(_event(check))
-    return Case(f"{folder.name}, seed {seed}", folder, events)
+    return checks
 
 
-def _event(check: CheckRow) -> dict:
+def _event(check: CheckRow, three_days_before: datetime | None = None) -> dict:
     return {
         "specversion": "1.0",
         "id": check.check,
         "source": "benchmark",
         "type": "maintenance.expected",
-        "time": (check.start - timedelta(days=3)).isoformat(),
+        "time": ((three_days_before or check.start) - timedelta(days=3)).isoformat(),
         "data": check.model_dump(mode="json", exclude_none=True),
     }

@@ -1,6 +1,8 @@
-"""Speed, memory, cost and stability against the plain MIP. Prints Markdown tables; needs Linux.
+"""Speed, memory, cost and stability of the solver. Prints Markdown; needs Linux.
 
-python -m benchmarks.speed [--cases CASES.jsonl [--data FOLDER]]
+python -m benchmarks.speed [--cases CASES.jsonl [--data FOLDER]] [--only PART ...] [--seed N]
+
+Beside the cases it looks for hard.jsonl, and for rules/cases.jsonl with rules/data.
 """
 
 import argparse
@@ -8,16 +10,20 @@ import os
 import platform
 import tempfile
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from math import inf
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
-from benchmarks import cases
+from benchmarks import cases, crews
 from benchmarks.cases import Case
-from benchmarks.measure import Measure, alone, on_service
+from benchmarks.measure import Solved, by_the_baseline, by_the_solver, in_processes, on_service, refereed
+from tailswap_service.demo.generate import generate_airline
 
-STAGES = ("network", "flow", "tails")
-MOST_LAGRANGIAN_LEGS = 5000
-JOINT_TAILS = 250
+PARTS = ("baseline", "growth", "hard", "rules", "fresh", "crews")
+SINGLES, BATCHES, WITH_RULES, WIDE_MARGINS, CREW_CHECKS = 200, 40, 100, 60, 40
 
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -26,122 +32,165 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]]) 
         print(f"| {' | '.join(map(str, row))} |", flush=True)
 
 
-def quality(measure: Measure) -> tuple[str, str, int]:
-    revision = measure.revision
-    return f"{measure.cost:,.0f}", f"{revision['search']['gap']:.2%}", revision["counts"]["tail_changes"]
+def solved(chosen: Iterable[Case]) -> list[Solved]:
+    """In the order of their schedules, each of which is then read once."""
+    return [
+        refereed(each) for each in in_processes(by_the_solver, sorted(chosen, key=lambda case: case.folder))
+    ]
 
 
-def stages(measure: Measure) -> list[str]:
-    named = [measure.stage_ms.get(stage, 0) for stage in STAGES]
-    return [f"{ms:,.0f}" for ms in (*named, 1000 * measure.seconds - sum(named))]
+def amount(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}"
 
 
 def against_the_baseline(chosen: list[Case]) -> None:
-    measured = [(case, alone(case, "baseline"), on_service(case)) for case in chosen]
+    measured = list(zip(chosen, in_processes(by_the_baseline, chosen), map(on_service, chosen), strict=True))
     table(
-        "Time and memory",
-        (
-            "Case",
-            "Baseline s",
-            "tailswap s",
-            "Ratio",
-            "Network ms",
-            "Flow ms",
-            "Tails ms",
-            "Rest ms",
-            "Baseline MiB",
-            "tailswap MiB",
-        ),
+        "Against the plain MIP",
+        ("Case", "MIP s", "tailswap s", "Ratio", "MiB", "MIP cost", "Cost", "Gap", "Tail changes"),
         (
             (
-                case.name,
-                f"{base.seconds:.2f}",
-                f"{ours.seconds:.3f}",
-                f"{base.seconds / ours.seconds:.0f}",
-                *stages(ours),
-                f"{base.mebibytes:.0f}",
-                f"{ours.mebibytes:.0f}",
+                *(
+                    case.name,
+                    f"{mip.seconds:.1f}",
+                    f"{ours.seconds:.2f}",
+                    f"{mip.seconds / ours.seconds:.0f}",
+                ),
+                *(amount(ours.mebibytes), amount(mip.cost), amount(ours.cost)),
+                *(f"{ours.revision['search']['gap']:.1%}", ours.revision["counts"]["tail_changes"]),
             )
-            for case, base, ours in measured
+            for case, mip, ours in measured
         ),
     )
-    ratios = [base.seconds / ours.seconds for _, base, ours in measured]
-    seconds = geometric_mean(ours.seconds for *_, ours in measured)
+    unit, seconds = (geometric_mean(row[side].seconds for row in measured) for side in (1, 2))
+    cost, moved = (
+        sum(ours.cost for *_, ours in measured),
+        sum(ours.revision["counts"]["tail_changes"] for *_, ours in measured),
+    )
     print(
-        f"\nGeometric mean: {seconds:.2f} s, {geometric_mean(ratios):.0f} times the baseline's speed.",
-        end=" ",
+        f"\nGeometric means: the MIP {unit:.1f} s, tailswap {seconds:.3f} s, a ratio of {unit / seconds:.1f}."
     )
-    print(f"Least ratio: {min(ratios):.1f}.")
-    table(
-        "Cost and stability",
-        ("Case", "Baseline cost", "Reference cost", "Reference tail changes", "Cost", "Gap", "Tail changes"),
-        ((case.name, f"{base.cost:,.0f}", *known(case), *quality(ours)) for case, base, ours in measured),
-    )
-    ours_cost, moved = sum(m.cost for *_, m in measured), sum(quality(m)[2] for *_, m in measured)
-    print(f"\nIn all: a cost of {ours_cost:,.0f} and {moved:,} tail changes.", end=" ")
-    if all(case.reference for case in chosen):
-        cost, changes = (sum(case.reference[key] for case in chosen) for key in ("cost", "tail_changes"))
-        print(f"The references: {cost:,.0f} and {changes:,}.", end="")
-    print()
+    print(f"In all: a cost of {cost:,.0f} and {moved:,} tail changes.")
 
 
-def known(case: Case) -> list[str]:
-    return [f"{case.reference[key]:,.0f}" if case.reference else "" for key in ("cost", "tail_changes")]
-
-
-def rows_in(case: Case, name: str) -> int:
-    return len((case.folder / f"{name}.csv").read_text().splitlines()) - 1
-
-
-def solver_only(title: str, chosen: Iterable[Case], method: str) -> None:
+def against_references(title: str, chosen: list[Case]) -> None:
+    results = solved(chosen)
     table(
         title,
-        ("Case", "Seconds", "MiB", "Iterations", "Cost", "Gap", "Tail changes"),
+        ("Case", "Checks", "Seconds", "MiB", "Reference", "Cost", "Gap"),
         (
             (
-                case.name,
-                f"{m.seconds:.2f}",
-                f"{m.mebibytes:.0f}",
-                f"{m.revision['search']['iterations']:,}",
-                *quality(m),
+                *(each.case.name, len(each.case.events), f"{each.seconds:.1f}", amount(each.mebibytes)),
+                amount(each.case.reference["cost"]),
+                *((amount(each.cost), f"{each.gap:.1%}") if each.revision else (each.reason, "")),
             )
-            for case, m in ((case, alone(case, method)) for case in chosen)
+            for each in results
         ),
     )
+    print(f"\nGeometric mean: {geometric_mean(each.seconds for each in results):.2f} s.")
+    spread("All", results)
+
+
+def spread(name: str, results: list[Solved]) -> None:
+    def figures(values: Iterable[float], form: str) -> str:
+        ordered = sorted(values)
+        high = ordered[min(round(0.95 * len(ordered)), len(ordered)) - 1]
+        return f"median {median(ordered):{form}}, 95th percentile {high:{form}}, worst {ordered[-1]:{form}}"
+
+    plans = [each for each in results if each.revision]
+    print(
+        f"\n{name}: {len(plans)} plans of {len(results)}, of which the referee faults {sum(bool(p.faults) for p in plans)};"
+    )
+    print(
+        f"{sum(each.gave_up for each in results)} ran out of work. At most {max(r.mebibytes for r in results):.0f} MiB."
+    )
+    print(f"Seconds: {figures((each.seconds for each in results), '.2f')}.")
+    print(
+        f"Gap: {figures((plan.gap for plan in plans), '.1%')}; {sum(plan.gap > 0.01 for plan in plans)} over 1%."
+    )
+    for each in results:
+        if each.faults or not each.revision:
+            print(f"- {each.case.name}: {'; '.join(each.faults[:3]) or each.reason}", flush=True)
+
+
+def fresh(folders: list[Path], seed: int) -> None:
+    print("\n### Random checks under the default policy")
+    singles = cases.drawn(folders, SINGLES, seed)
+    results = solved(singles)
+    spread("Single checks", results)
+    spread("Batches of four to ten", solved(cases.drawn(folders, BATCHES, seed, (4, 10))))
+    grown = {each.case.name: each for each in results}
+    wide = solved(replace(case, policy={"margin_hours": 48}) for case in singles[:WIDE_MARGINS])
+    pairs = [
+        (grown[each.case.name], each) for each in wide if each.revision and grown[each.case.name].revision
+    ]
+    default, fixed = (sum(pair[side].cost for pair in pairs) for side in (0, 1))
+    print(
+        f"\nOn {len(pairs)} single checks the default policy costs {default:,.0f}, and a 48-hour margin {fixed:,.0f}."
+    )
+
+
+def with_crews(seed: int) -> None:
+    schedule = generate_airline()
+    with ProcessPoolExecutor() as processes:
+        endings = list(
+            processes.map(
+                partial(crews.both_ways, schedule), crews.random_checks(schedule, CREW_CHECKS, seed)
+            )
+        )
+    endings = [(first, loop) for first, loop in endings if loop.rounds]
+    both = [(first.cost, loop.cost) for first, loop in endings if max(first.cost, loop.cost) < inf]
+    print(
+        f"\n### Crews\n\nOf {len(endings)} checks on the generated airline that have a plan, the crews accept"
+    )
+    print(f"{sum(first.cost < inf for first, _ in endings)} first proposals under respect_crews,", end=" ")
+    print(f"{sum(loop.rounds == 1 and loop.cost < inf for _, loop in endings)} without it, and", end=" ")
+    print(
+        f"{sum(loop.cost < inf for _, loop in endings)} in the end, after up to {max(loop.rounds for _, loop in endings)} rounds."
+    )
+    print(
+        f"Where both are accepted they cost {sum(a for a, _ in both):,.0f} and {sum(b for _, b in both):,.0f};",
+        end=" ",
+    )
+    print(f"respect_crews is the dearer in {sum(a > b + 1 for a, b in both)}.")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=Path, help="JSON Lines of cases; generated airlines if absent")
     parser.add_argument("--data", type=Path, help="the schedules' folders; by default data/ beside the cases")
-    arguments = parser.parse_args()
-    if arguments.cases and not arguments.cases.is_file():
-        parser.error(f"{arguments.cases}: no such file")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--seed", type=int, default=1, help="for the random checks")
+    given = parser.parse_args()
+    if given.cases and not given.cases.is_file():
+        parser.error(f"{given.cases}: no such file")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as scratch:
-        if arguments.cases:
-            chosen = cases.from_file(arguments.cases, arguments.data or arguments.cases.parent / "data")
-        else:
-            chosen = cases.generated(Path(scratch))
-        against_the_baseline(chosen)
-        table(
-            "Growth",
-            ("Generated airline", "Seconds", "Network ms", "Flow ms", "Tails ms", "Rest ms", "MiB"),
-            (
-                (case.name, f"{m.seconds:.3f}", *stages(m), f"{m.mebibytes:.0f}")
-                for case, m in ((case, on_service(case)) for case in cases.growing(Path(scratch)))
-            ),
-        )
-        middling = min(chosen, key=lambda case: abs(rows_in(case, "aircraft") - JOINT_TAILS))
-        solver_only(
-            "Ten checks at once", (cases.simultaneous(middling.folder, seed) for seed in range(3)), "exact"
-        )
-        smaller = (
-            case
-            for case in chosen
-            if rows_in(case, "flights") <= MOST_LAGRANGIAN_LEGS and rows_in(case, "aircraft") < JOINT_TAILS
-        )
-        solver_only("The Lagrangian method", smaller, "lagrangian")
+        beside = given.cases.parent if given.cases else Path(scratch)
+        data = given.data or beside / "data"
+        chosen = cases.from_file(given.cases, data) if given.cases else cases.generated(beside)
+        if "baseline" in given.only:
+            against_the_baseline(chosen)
+        if "growth" in given.only:
+            measured = ((case.name, on_service(case)) for case in cases.growing(Path(scratch)))
+            table(
+                "Growth",
+                ("Generated airline", "Seconds", "MiB"),
+                ((name, f"{m.seconds:.2f}", amount(m.mebibytes)) for name, m in measured),
+            )
+        if "hard" in given.only and (beside / "hard.jsonl").exists():
+            against_references("Hard cases", cases.from_file(beside / "hard.jsonl", data))
+        if "rules" in given.only and (beside / "rules" / "cases.jsonl").exists():
+            with_rules = cases.from_file(beside / "rules" / "cases.jsonl", beside / "rules" / "data")
+            against_references("Operating rules", with_rules)
+            spread(
+                "Random checks",
+                solved(cases.drawn(sorted({case.folder for case in with_rules}), WITH_RULES, given.seed)),
+            )
+        if "fresh" in given.only:
+            fresh(sorted({case.folder for case in chosen}), given.seed)
+        if "crews" in given.only:
+            with_crews(given.seed)
 
 
 if __name__ == "__main__":
