@@ -30,7 +30,14 @@ class Duals:
         return 1e-3 + 1e-12 * float(np.abs(self.node).max())
 
     def scaled(self, factor: float) -> "Duals":
-        return Duals(self.network, self.timeline, factor * self.node, factor * self.cover, factor * self.side)
+        return Duals(
+            self.network,
+            self.timeline,
+            factor * self.node,
+            factor * self.cover,
+            factor * self.side,
+            self.elsewhere and self.elsewhere.scaled(factor),
+        )
 
     def at(self, key: Ints) -> Floats:
         """The node dual at any place and time."""

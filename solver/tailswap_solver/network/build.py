@@ -70,8 +70,8 @@ class Network:
 
     @property
     def usual_tie_breaks(self) -> float:
-        """What they add to a plan that moves a hundred legs. Costs this close are taken as equal."""
-        return min(self.tie_breaks, 0.05 + 100 * self._steadiness)
+        """What they add to a plan that moves 200 legs. Costs this close are taken as equal."""
+        return min(self.tie_breaks, 0.05 + 200 * self._steadiness)
 
     def with_arcs(self, arcs: Arcs) -> "Network":
         narrowed = copy(self)

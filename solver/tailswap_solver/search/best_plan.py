@@ -1,7 +1,9 @@
 """The searches of one event: on top of a draft if there is one, in a wider window if that may pay, and at
 last without the optional rules."""
 
-from tailswap_solver.problem import OutOfWorkError, Problem, TooLargeError
+from contextlib import suppress
+
+from tailswap_solver.problem import NoPlanError, OutOfWorkError, Problem, TooLargeError
 from tailswap_solver.rules.all_rules import Rules, optional_rules
 from tailswap_solver.search.draft import Draft, usable_draft
 from tailswap_solver.search.job import Job, Judged, OnStage
@@ -9,8 +11,8 @@ from tailswap_solver.search.solve import Solution, search
 from tailswap_solver.search.window import window_of
 from tailswap_solver.work import WorkBudget
 
-# The share of the work left for a search that another may follow.
-BEFORE_A_WIDER_WINDOW, BEFORE_A_FALLBACK = 0.45, 0.7
+# Shares of the work: for a search that has another to fall back on, and the least that a wider window needs.
+BEFORE_A_FALLBACK, WORTH_A_WIDER_WINDOW = 0.7, 0.1
 
 
 def best_plan(problem: Problem, budget: WorkBudget, on_stage: OnStage) -> Solution | None:
@@ -34,39 +36,29 @@ def _in_a_growing_window(
 ) -> Solution | None:
     policy = rules.problem.policy
 
-    def within(hours: float, share: WorkBudget, known: Judged | None = None) -> Solution | None:
+    def within(hours: float, known: Judged | None = None) -> Solution | None:
         margin = max(hours, draft.margin_hours) if draft else hours
-        job = Job(rules, window_of(rules.problem, margin), margin, on_stage)
+        job = Job(
+            rules,
+            window_of(rules.problem, margin),
+            margin,
+            on_stage,
+            may_grow=hours < policy.max_margin_hours,
+        )
         start, focus = (draft.plan, draft.focus(hours, job.window)) if draft else (None, None)
-        return search(job, share, start, focus, known)
+        return search(job, budget, start, focus, known)
 
+    narrow, earlier = within(policy.margin_hours), draft.judged.ferries_or_cancels if draft else set()
     if policy.max_margin_hours <= policy.margin_hours:
-        return within(policy.margin_hours, budget)
-    try:
-        narrow = within(policy.margin_hours, budget.part(BEFORE_A_WIDER_WINDOW))
-    except OutOfWorkError:
-        # A wider window is only more work.
-        return within(policy.margin_hours, budget)
-    if narrow and not _ferries_or_cancels(narrow.best, draft):
         return narrow
-    try:
-        wide = within(policy.max_margin_hours, budget, narrow.best if narrow else None)
-    except TooLargeError:
-        return narrow
-    except OutOfWorkError:
-        if narrow is None:
-            raise
-        return narrow
-    return wide if wide and (narrow is None or wide.best.cost < narrow.best.cost - 0.01) else narrow
-
-
-def _ferries_or_cancels(plan: Judged, draft: Draft | None) -> bool:
-    """Beyond what the draft does."""
-
-    def drastic(judged: Judged) -> set[str]:
-        return {
-            *judged.revised.cancelled,
-            *(leg.id for leg, _, _ in judged.revised.changed if leg.kind == "ferry"),
-        }
-
-    return bool(drastic(plan) - (drastic(draft.judged) if draft else set()))
+    if narrow is None:
+        try:
+            return within(policy.max_margin_hours)
+        except TooLargeError:
+            return None
+    if narrow.best.ferries_or_cancels - earlier and budget.left > WORTH_A_WIDER_WINDOW * budget.allowed:
+        with suppress(NoPlanError):
+            wide = within(policy.max_margin_hours, narrow.best)
+            if wide and wide.best.cost < narrow.best.cost - 0.01:
+                return wide
+    return narrow

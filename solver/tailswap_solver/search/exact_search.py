@@ -20,11 +20,11 @@ from tailswap_solver.work import WorkBudget
 SMALL_NETWORK, HUGE_NETWORK = 6000, 100_000
 """In arcs. A huge one begins with neighbourhoods, which often find a plan that costs nothing."""
 
-GOOD_ENOUGH = 0.005
+GOOD_ENOUGH = 0.009
 """A gap, as a share of the cost, that a large scope does not work to close."""
 
 # Shares of the work that is left.
-FIRST_ROUND, LATER_ROUND, REPAIR = 0.7, 0.75, 0.15
+FIRST_ROUND, LATER_ROUND, REPAIR, BEFORE_A_WIDER_WINDOW = 0.6, 0.75, 0.15, 0.3
 # A later round is begun only if the work left would pay for this many steps for each of its arcs. Following
 # tails seldom closes the gap that tail_change_cost leaves, so that must be cheaper still.
 STEPS_FOR_A_FIRST_ROUND, STEPS_FOR_AN_ARC, WITH_TAIL_CHANGE_COST = 1000, 3000, 40_000
@@ -40,7 +40,7 @@ def solve_scope(
         # A layer for each of several checks makes the first solve many times slower, and is seldom needed.
         staying = {check.id for check in scope.to_place if check.release_airport == check.airport}
         rounds.own = replace(rounds.own, checks=rounds.own.checks - staying)
-    neighbourhoods, share = Neighbourhoods(rounds), FIRST_ROUND
+    neighbourhoods, share, everything = Neighbourhoods(rounds), FIRST_ROUND, budget
     if rounds.next_size() > (SMALL_NETWORK if job.any_plan else HUGE_NETWORK):
         rounds.offer(neighbourhoods.repair(base, budget.part(REPAIR), TINY if job.any_plan else 1))
     while not _is_done(rounds) and _can_go_on(rounds, budget):
@@ -49,6 +49,14 @@ def solve_scope(
         rounds.steadiness = KEEP_OTHERS if is_small or not rounds.earlier else STEADINESS
         latest = rounds.latest
         rounds.solve_next(budget.part(share))
+        if (
+            job.may_grow
+            and latest is None
+            and rounds.latest
+            and rounds.latest.ferries_or_cancels - base.ferries_or_cancels
+        ):
+            # A wider window is likely to gain more than closing this gap, unless it is far too slow.
+            budget = budget.part(BEFORE_A_WIDER_WINDOW if budget.spent < budget.left / 2 else 1)
         share = LATER_ROUND
         if _is_done(rounds) or (
             rounds.has_next and rounds.next_size() <= SMALL_NETWORK and budget.left > budget.spent
@@ -59,7 +67,7 @@ def solve_scope(
         if not rounds.best:
             rounds.offer(neighbourhoods.repair(base, budget.part(0.5), TINY))
     if not rounds.best and rounds.bound < np.inf:
-        rounds.offer(neighbourhoods.repair(base, budget, TINY))
+        rounds.offer(neighbourhoods.repair(base, everything, TINY))
     if rounds.best and not _is_done(rounds):
         rounds.offer(neighbourhoods.improve(rounds.best, budget))
     if not job.any_plan:

@@ -29,6 +29,14 @@ class Judged:
     cost: float
     moved: int
 
+    @property
+    def ferries_or_cancels(self) -> set[str]:
+        """The ids of the ferries that it adds and of the legs that it cancels."""
+        return {
+            *self.revised.cancelled,
+            *(leg.id for leg, _, _ in self.revised.changed if leg.kind == "ferry"),
+        }
+
     def is_better_than(self, other: "Judged | None") -> bool:
         """Cheaper, or as cheap and steadier."""
         return other is None or (round(self.cost, 2), self.moved) < (round(other.cost, 2), other.moved)
@@ -37,13 +45,14 @@ class Judged:
 @dataclass(frozen=True)
 class Job:
     """`window` is the revision's, and has a margin of `margin_hours`. With `any_plan`, the search ends at the
-    first valid plan."""
+    first valid plan. With `may_grow`, a search in a wider window may follow."""
 
     rules: Rules
     window: Span
     margin_hours: float
     on_stage: OnStage = ignore_stage
     any_plan: bool = False
+    may_grow: bool = False
 
     @property
     def problem(self) -> Problem:

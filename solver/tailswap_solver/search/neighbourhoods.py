@@ -170,6 +170,8 @@ class Neighbourhoods:
         rounds.earlier = whole.optimum if base is not whole.base else None
         rounds.steadiness, rounds.branches, rounds.is_whole = STEADINESS, BRANCHES, False
         rounds.own = replace(rounds.own, checks=rounds.own.checks | whole.own.checks)
+        if len(base.plan.slots) + len(unmet) >= len(whole.base.plan.slots) + len(self._scope.to_place):
+            rounds.bound = whole.bound
         rounds.follow({tail for tail in tails if self._is_followed(tail)}, 0)
         while rounds.has_next and not budget.is_spent:
             rounds.solve_next(budget, cutoff)

@@ -77,7 +77,9 @@ class Rounds:
     def faults_of(self, plan: Judged) -> list[Fault]:
         """Those that this scope should have mended."""
         left_for_later = (
-            {check.id for check in self.scope.problem.checks} - self.scope.to_place_ids - {*plan.plan.slots}
+            {check.id for check in self.scope.problem.checks}
+            - self.scope.to_place_ids
+            - {*self.base.plan.slots}
         )
         return [
             fault

@@ -16,8 +16,7 @@ from tailswap_solver.work import WorkBudget
 
 RELATIVE_GAP = 8e-4
 ABSOLUTE_GAP = 0.01
-# A network with more arcs than this first dives among its promising arcs, for a few branches.
-LARGE_NETWORK, DIVE_BRANCHES = 8000, 12
+DIVE_BRANCHES = 12
 MOST_BRANCHES = 300
 
 
@@ -32,8 +31,8 @@ class Aim(NamedTuple):
 
 
 def solve_exactly(network: Network, aim: Aim, budget: WorkBudget, earlier: Optimum | None = None) -> Flow:
-    relaxation = Relaxation(network, budget, earlier, sift=earlier is not None)
-    floor = aim.floor + ABSOLUTE_GAP / 2 + network.usual_tie_breaks
+    relaxation = Relaxation(network, budget, earlier)
+    floor = aim.floor + gap_allowed(aim.floor - network.candidates.base_cost) / 2 + network.usual_tie_breaks
     value = relaxation.solve(floor, prove=aim.prove)
     statistics = Statistics.of(network, relaxation.arcs, relaxation.timeline, relaxation.iterations)
     if value is None:
@@ -45,16 +44,14 @@ def solve_exactly(network: Network, aim: Aim, budget: WorkBudget, earlier: Optim
     bound = value if value > floor and relaxation.is_optimal else aim.floor
     if not optimum or _is_settled(value, best, aim):
         return replace(best, bound=bound)
-    if not len(relaxation.left_out) and len(relaxation.arcs) > LARGE_NETWORK:
-        few = Relaxation(network.with_arcs(relaxation.arcs), budget.part(0.6), optimum, sift=True)
-        best = replace(_branch_and_price(few, best, aim._replace(branches=DIVE_BRANCHES)), bound=value)
-    # Branching among some of the arcs proves nothing about the others.
-    proves = not len(relaxation.left_out)
-    if not _is_settled(value, best, aim) and (
-        proves <= (aim.branches > DIVE_BRANCHES) or not best.found or len(relaxation.arcs) <= LARGE_NETWORK
-    ):
-        best = _branch_and_price(relaxation, best, aim)
-    return best if proves and best.bound > value else replace(best, bound=bound)
+    if len(relaxation.left_out):
+        # Branching among some of the arcs proves nothing about the others.
+        best = replace(_branch_and_price(relaxation, best, aim), bound=value)
+        if _is_settled(value, best, aim) or (best.found and aim.branches <= DIVE_BRANCHES) or budget.is_spent:
+            return replace(best, bound=bound)
+        relaxation, best = Relaxation(network, budget, optimum, sift=False), replace(best, bound=bound)
+    best = _branch_and_price(relaxation, best, aim)
+    return best if best.bound > floor else replace(best, bound=bound)
 
 
 def gap_allowed(cost: float) -> float:

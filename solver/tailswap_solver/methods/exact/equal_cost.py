@@ -22,7 +22,7 @@ def equal_cost_flows(flow: Flow, budget: WorkBudget) -> Iterator[Flow]:
     tight = (optimum.duals.reduced(network.arcs) < optimum.duals.tolerance) | (network.arcs.kind >= Kind.STAY)
     arcs = Arcs.join([network.arcs[tight], flown[flown.kind == Kind.FERRY]])
     relaxation, forbidden = (
-        Relaxation(network.with_arcs(arcs), budget, optimum),
+        Relaxation(network.with_arcs(arcs), budget, optimum, sift=False),
         np.zeros(len(arcs), dtype=bool),
     )
     for _ in range(MOST_FLOWS):

@@ -34,6 +34,9 @@ _DEVEX, _STEEPEST_EDGE = 1, 2
 DEVEX_ITERATIONS = 2500
 MOST_ITERATIONS = 2**31 - 1
 INTEGER = 1e-6
+# The simplex first pauses after this many iterations, and then ever less often. It takes in the arcs that
+# would pay if the duals were higher by the factor LOOK_AHEAD.
+FIRST_PAUSE, PAUSE_GROWTH, LOOK_AHEAD = 200, 1.3, 1.4
 # An unfinished solve gets its bound from its duals, scaled by the first of these that no ferry undercuts.
 SCALES = (1, 0.995, 0.98, 0.95, 0.9, 0.8, 0.6, 0.3)
 
@@ -53,7 +56,7 @@ class Relaxation:
     """
 
     def __init__(
-        self, network: Network, budget: WorkBudget, earlier: Optimum | None = None, *, sift: bool = False
+        self, network: Network, budget: WorkBudget, earlier: Optimum | None = None, *, sift: bool = True
     ) -> None:
         self.network, self.arcs, self.rows = network, network.arcs, len(network.cancel_cost)
         self.timeline, self.budget, self.iterations = Timeline(network, self.arcs), budget, 0
@@ -73,7 +76,7 @@ class Relaxation:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
             self._highs.setOptionValue(name, value)
-        self._use_devex, self._choices, self._terms = True, Choices(), network.terms(self.arcs)
+        self._choices, self._terms = Choices(), network.terms(self.arcs)
         basis = first_basis(network.with_arcs(self.arcs), origin, earlier)
         self._side_rows, flown = ints([]), (basis.arcs == BASIC) & (self.arcs.kind < Kind.STAY)
         at_risk = self._full(flown) & (
@@ -160,7 +163,9 @@ class Relaxation:
         No ferry is sought once the cost is down to `floor`. Without `prove`, sifting may stop early.
         """
         values: list[float] = []
-        while (value := self._run()) is not None and value < np.inf:
+        while (
+            value := self._run(look_ahead=floor < np.inf and not len(self._choices.forbidden))
+        ) is not None and value < np.inf:
             broken = self._left_side(self.flow) > self.network.side.limit + INTEGER
             broken[self._side_rows] = False
             if broken.any():
@@ -175,7 +180,7 @@ class Relaxation:
             self.is_optimal = prove or not (
                 len(self.left_out) and is_plan and gain < sifting.LEAST_GAIN * abs(value)
             )
-            more = self._more_arcs() if value > floor and self.is_optimal else Arcs.of(0)
+            more = self._more_arcs(self.duals) if value > floor and self.is_optimal else Arcs.of(0)
             if not len(more):
                 return value if is_plan else np.inf
             self._add(more, broken)
@@ -185,85 +190,97 @@ class Relaxation:
         fractional: Mask = np.abs(self.flow - np.rint(self.flow)) > INTEGER
         return fractional
 
-    def _price(self, duals: Duals) -> Arcs:
-        return ferries_worth_adding(self.network, self.arcs, duals, self.budget)
-
-    def _more_arcs(self) -> Arcs:
+    def _more_arcs(self, duals: Duals) -> Arcs:
         if not len(self.left_out):
-            return self._price(self.duals)
+            return ferries_worth_adding(self.network, self.arcs, duals, self.budget)
         self.budget.spend(work.STEPS_TO_PRICE_AN_ARC * len(self.left_out))
         planned = int((self.arcs.kind == Kind.TRIP).sum())
-        chosen = sifting.worth_adding(self.duals.reduced(self.left_out), self.duals.tolerance, planned)
+        chosen = sifting.worth_adding(duals.reduced(self.left_out), duals.tolerance, planned)
         more, self.left_out = (
             self.left_out[chosen],
             self.left_out[np.delete(np.arange(len(self.left_out)), chosen)],
         )
         # Only when no listed arc gains must the ferries be priced against the arcs left out too.
         offered = self.arcs if len(more) else Arcs.join([self.arcs, self.left_out])
-        return Arcs.join([more, ferries_worth_adding(self.network, offered, self.duals, self.budget)])
+        return Arcs.join([more, ferries_worth_adding(self.network, offered, duals, self.budget)])
 
-    def _iterate(self) -> highspy.HighsModelStatus:
+    def _iterate(self, most: int) -> highspy.HighsModelStatus:
         columns = len(self.matrix.cost) + work.COLUMNS_TO_BEGIN_AN_ITERATION
-        most = min(
-            int(self.budget.steps_left / columns), DEVEX_ITERATIONS if self._use_devex else MOST_ITERATIONS
+        self._highs.setOptionValue(
+            "simplex_dual_edge_weight_strategy",
+            _DEVEX if self.iterations < DEVEX_ITERATIONS else _STEEPEST_EDGE,
         )
         self._highs.setOptionValue(
-            "simplex_dual_edge_weight_strategy", _DEVEX if self._use_devex else _STEEPEST_EDGE
+            "simplex_iteration_limit", min(int(self.budget.steps_left / columns), most)
         )
-        self._highs.setOptionValue("simplex_iteration_limit", most)
         self._highs.run()
         iterations = max(self._highs.getInfo().simplex_iteration_count, 0)
         self.iterations += iterations
         self.budget.spend((iterations + work.ITERATIONS_TO_BEGIN_A_SOLVE) * columns)
         return self._highs.getModelStatus()
 
-    def _run(self) -> float | None:
-        status = self._iterate()
-        if status == _Status.kIterationLimit and not self.budget.is_spent:
-            self._use_devex = False
-            self._highs.setBasis(self._highs.getBasis())
-            status = self._iterate()
+    def _run(self, look_ahead: bool) -> float | None:
+        """The optimum over the arcs in the program; None if the work ran out.
+
+        With `look_ahead` the simplex pauses now and then, and takes in the arcs that are about to pay. Without
+        them the duals would rise far past their optimum, and have to come down again.
+        """
+        pause = FIRST_PAUSE
+        while (
+            (status := self._iterate(pause)) == _Status.kIterationLimit
+            and self._read()
+            and not self.budget.is_spent
+        ):
+            more = self._more_arcs(self.duals.scaled(LOOK_AHEAD)) if look_ahead else Arcs.of(0)
+            if len(more):
+                self._add(more, np.zeros(len(self.network.side), dtype=bool))
+            elif self.iterations - pause < DEVEX_ITERATIONS <= self.iterations:
+                self._highs.setBasis(self._highs.getBasis())
+            pause = int(pause * PAUSE_GROWTH)
         if status == _Status.kInfeasible and len(self._choices.required):
             return np.inf
         if status not in (_Status.kOptimal, _Status.kIterationLimit):
             # Rounding errors have spoilt the basis.
-            self._use_devex = False
             self._highs.clearSolver()
-            status = self._iterate()
+            status = self._iterate(MOST_ITERATIONS)
+        if not self._read() or status != _Status.kOptimal:
+            return None
+        # The dual of a flown arc's upper bound moves to its cover row, which makes its rivals dearer.
+        if len(flown := np.flatnonzero((self.flow > 1 - 1e-9) & self._bounded)):
+            reduced = np.array(self._highs.getSolution().col_dual)[self.matrix.first_arc + flown]
+            self.duals.cover[self.arcs.row[flown]] += np.minimum(reduced, 0)
+        return float(self.matrix.cost @ self._x)
+
+    def _read(self) -> bool:
+        """Takes over HiGHS's flows and duals. False if it has none."""
         solution, matrix = self._highs.getSolution(), self.matrix
         self._x = np.array(solution.col_value)
         if len(self._x) != len(matrix.cost):
             self.duals = self._origin
-            return None
+            return False
         self.unserved, self.flow = self._x[: self.rows], self._x[matrix.first_arc :][: len(self.arcs)]
         duals = matrix.row_duals(self._origin) + np.array(solution.row_dual)
         cover, node, used = np.split(duals, np.cumsum([self.rows, len(self.timeline)]))
         side = np.zeros(len(self.network.side))
         side[self._side_rows] = np.where(used < -INTEGER, -used, 0)
         self.duals = replace(self._origin, node=-node, cover=cover, side=side)
-        if status != _Status.kOptimal:
-            return None
-        # The dual of a flown arc's upper bound moves to its cover row, which makes the leg's other arcs
-        # dearer.
-        flown = np.flatnonzero((self.flow > 1 - 1e-9) & self._bounded)
-        cover[self.arcs.row[flown]] += (
-            np.minimum(np.array(solution.col_dual)[matrix.first_arc + flown], 0) if len(flown) else 0
-        )
-        return float(matrix.cost @ self._x)
+        return True
 
     def bound_so_far(self) -> float:
         """After an unfinished solve. Any duals give a Lagrangian bound, if no unlisted ferry gains under
         them."""
-        if len(self.left_out):
-            return -np.inf
         matrix, aircraft = self.matrix, len(self.network.scope.aircraft)
         # The most that each column can be in a plan.
         most = np.full(len(matrix.cost), float(aircraft))
         most[: 2 * self.rows] = most[matrix.first_arc + np.flatnonzero(self.arcs.span > 0)] = 1
         most[matrix.first_arc + len(self.arcs) :] = np.abs(matrix.right_side).max() + self.rows
+        every_arc = Arcs.join([self.arcs, self.left_out])
         for duals in map(self.duals.scaled, SCALES):
-            if not len(self._price(duals)):
+            if not len(ferries_worth_adding(self.network, every_arc, duals, self.budget)):
                 gains = np.minimum(matrix.reduced_costs(duals), 0) @ np.minimum(most, matrix.upper)
+                gains += np.minimum(duals.reduced(self.left_out), 0) @ np.where(
+                    self.left_out.span > 0, 1, aircraft
+                )
                 return float(matrix.row_duals(duals) @ matrix.right_side + gains)
         return -np.inf
 

@@ -1,7 +1,7 @@
 """Sifting: a large network starts with its promising arcs, and the others join when the duals call for them.
 
 An iteration of the simplex takes time in proportion to all the columns, and most delays and swaps are far too
-dear to matter. Which ones is known once a related network has been solved.
+dear to matter. The promising ones are the cheapest, or those of least reduced cost in a related network.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from tailswap_solver.network.arcs import Arcs, Kind
 
 SMALLEST_NETWORK = 3000
 # For each planned arc, this many other arcs are there from the start, and this many may join in a round.
-AT_FIRST, IN_A_ROUND = 2.0, 0.5
+AT_FIRST, IN_A_ROUND = 1.5, 0.5
 # Where no bound is wanted, sifting ends after so many rounds in a row have gained less than this share.
 IDLE_ROUNDS, LEAST_GAIN = 3, 1e-3
 
