@@ -17,14 +17,16 @@ from tailswap_solver.search.neighbourhoods import TINY, Neighbourhoods
 from tailswap_solver.search.rounds import STEADINESS, Rounds
 from tailswap_solver.work import WorkBudget
 
-SMALL_NETWORK, HUGE_NETWORK = 6000, 100_000
+SMALL_NETWORK, MIDDLING_NETWORK, HUGE_NETWORK = 6000, 25_000, 100_000
 """In arcs. A huge one begins with neighbourhoods, which often find a plan that costs nothing."""
 
-GOOD_ENOUGH = 0.009
+GOOD_ENOUGH = 0.01
 """A gap, as a share of the cost, that a large scope does not work to close."""
 
+MANY_CHECKS = 3
+
 # Shares of the work that is left.
-FIRST_ROUND, LATER_ROUND, REPAIR, BEFORE_A_WIDER_WINDOW = 0.6, 0.75, 0.15, 0.3
+FIRST_ROUND, LATER_ROUND, REPAIR, BEFORE_A_WIDER_WINDOW = 0.55, 0.7, 0.2, 0.3
 # A later round is begun only if the work left would pay for this many steps for each of its arcs. Following
 # tails seldom closes the gap that tail_change_cost leaves, so that must be cheaper still.
 STEPS_FOR_A_FIRST_ROUND, STEPS_FOR_AN_ARC, WITH_TAIL_CHANGE_COST = 1000, 3000, 40_000
@@ -47,25 +49,29 @@ def solve_scope(
         is_small = rounds.next_size() <= SMALL_NETWORK
         rounds.branches = MOST_BRANCHES if is_small else round(DIVE_BRANCHES * max(scope.policy.effort, 1))
         rounds.steadiness = KEEP_OTHERS if is_small or not rounds.earlier else STEADINESS
-        latest = rounds.latest
-        rounds.solve_next(budget.part(share))
+        latest, before = rounds.latest, (rounds.best.cost if rounds.best else np.inf, rounds.bound)
+        rounds.solve_next(budget, share)
         if (
             job.may_grow
-            and latest is None
+            and not latest
             and rounds.latest
             and rounds.latest.ferries_or_cancels - base.ferries_or_cancels
         ):
             # A wider window is likely to gain more than closing this gap, unless it is far too slow.
             budget = budget.part(BEFORE_A_WIDER_WINDOW if budget.spent < budget.left / 2 else 1)
         share = LATER_ROUND
-        if _is_done(rounds) or (
-            rounds.has_next and rounds.next_size() <= SMALL_NETWORK and budget.left > budget.spent
-        ):
+        if _is_done(rounds) or _is_quicker_than_repair(rounds, budget):
             continue
         if rounds.latest and rounds.latest is not latest and rounds.faults_of(rounds.latest):
             rounds.offer(neighbourhoods.repair(rounds.latest, budget.part(REPAIR)))
         if not rounds.best:
             rounds.offer(neighbourhoods.repair(base, budget.part(0.5), TINY))
+        if (
+            rounds.best
+            and not is_small
+            and _gain(before, (rounds.best.cost, rounds.bound)) < GOOD_ENOUGH / 10
+        ):
+            break
     if not rounds.best and rounds.bound < np.inf:
         rounds.offer(neighbourhoods.repair(base, everything, TINY))
     if rounds.best and not _is_done(rounds):
@@ -82,6 +88,19 @@ def _is_done(rounds: Rounds) -> bool:
     is_large = rounds.flow and len(rounds.flow.network.arcs) > SMALL_NETWORK
     is_near = is_large and cost - rounds.bound <= GOOD_ENOUGH * abs(cost) / max(rounds.scope.policy.effort, 1)
     return rounds.job.any_plan or rounds.closes_gap(cost) or bool(is_near)
+
+
+def _is_quicker_than_repair(rounds: Rounds, budget: WorkBudget) -> bool:
+    """Whether the next round is small, or of middling size with too many tails to mend one by one."""
+    if not rounds.has_next or budget.left < budget.spent:
+        return False
+    many = sum(name in rounds.scope.to_place_ids for name in rounds.stand_ins) >= MANY_CHECKS
+    return rounds.next_size() <= (MIDDLING_NETWORK if many else SMALL_NETWORK)
+
+
+def _gain(before: tuple[float, float], after: tuple[float, float]) -> float:
+    """By what share of the cost the gap between a cost and a bound has narrowed."""
+    return ((before[0] - before[1]) - (after[0] - after[1])) / max(abs(after[0]), 1)
 
 
 def _can_go_on(rounds: Rounds, budget: WorkBudget) -> bool:

@@ -67,9 +67,8 @@ class Neighbourhoods:
             seeds = list(
                 dict.fromkeys([tail, *(stand_ins[check.id] for check in unmet if check.id in stand_ins)])
             )
-            share = WorkBudget(
-                min(MOST_WORK * max(size, 0.5) ** 2, budget.left / (2 if size > TINY else 1)), whole=budget
-            )
+            most = budget.left if size <= TINY else min(MOST_WORK * max(size, 1) ** 2, budget.left / 2)
+            share = WorkBudget(most, whole=budget)
             tried.add(size)
             if mended := self._solve(plan, seeds, span, size, share):
                 plan, size, tried = mended, first_size, set()
@@ -174,7 +173,7 @@ class Neighbourhoods:
             rounds.bound = whole.bound
         rounds.follow({tail for tail in tails if self._is_followed(tail)}, 0)
         while rounds.has_next and not budget.is_spent:
-            rounds.solve_next(budget, cutoff)
+            rounds.solve_next(budget, 0.85, cutoff)
         return rounds.best
 
     def _is_followed(self, tail: str) -> bool:

@@ -44,14 +44,14 @@ def solve_as_the_paper(job: Job, scope: Scope, base: Judged, budget: WorkBudget)
         # Fixed routes prove nothing about other plans, so the bound comes from a round without them.
         free = Rounds(job, scope, base, budget, lambda *given: replace(solve_exactly(*given), cost=np.inf))
         free.branches = 0
-        free.solve_next(budget.part(0.5))
+        free.solve_next(budget, 0.5)
         rounds.bound = free.bound
     if policy.method == "ssp" or policy.two_stage:
         rounds.own = fix_routes(rounds.candidates, budget)
     if policy.method == "ssp":
         rounds.offered = Arcs.of(0)
     while rounds.has_next and not budget.is_spent:
-        rounds.solve_next(budget)
+        rounds.solve_next(budget, 0.95)
     if policy.method != "exact" and (plan := rounds.best or rounds.latest):
         for rule in job.rules.using(Rule.constraints):
             is_broken = {*rule.faults(plan.revised)} & {*rounds.faults_of(plan)}

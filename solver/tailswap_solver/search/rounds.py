@@ -108,8 +108,8 @@ class Rounds:
             size += by_fleet[self.scope.numbering.fleet_number[aircraft.fleet.name]] * max(share, 0)
         return int(size)
 
-    def solve_next(self, budget: WorkBudget, cutoff: float = np.inf) -> None:
-        """`cutoff` is a cost that a plan must beat to be of use."""
+    def solve_next(self, budget: WorkBudget, share: float, cutoff: float = np.inf) -> None:
+        """The flow may take this `share` of the work left. `cutoff` is a cost that a plan must beat to be of use."""
         earlier, self.has_next = self.earlier, False
         offered = Arcs.join([self.offered, self._ferries_from(earlier)]) if earlier else self.offered
         network = Network(self.candidates, self.own, offered, self.steadiness)
@@ -120,7 +120,7 @@ class Rounds:
         aim = Aim(
             self.bound - self._to_revision_cost, cutoff - self._to_revision_cost, self.branches, self.is_whole
         )
-        flow = self.flow = self._method(network, aim, budget.part(0.9), earlier)
+        flow = self.flow = self._method(network, aim, budget.part(share), earlier)
         self.statistics = replace(
             flow.statistics, iterations=self.statistics.iterations + flow.statistics.iterations
         )

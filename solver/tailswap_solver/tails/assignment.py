@@ -55,6 +55,7 @@ class TailAssignment:
             self.opening_airport[self._number[tail]] = trip.destination
             self.opening_ready[self._number[tail]] = trip.ready
 
+        self._known_until = [fleet.known_until.get(each.tail, 0) for each in aircraft]
         self.departure = self._column([trip.departure for trip in trips], END_OF_TIME)
         self.ready = self._column([trip.ready for trip in trips], END_OF_TIME)
         self._names = [trip.legs[0].id if trip.legs else "" for trip in trips]
@@ -176,15 +177,18 @@ class TailAssignment:
             own = ahead[tail][-1]
             return (2 if own.origin == trip.origin else int(own.origin != trip.destination)), -own.departure
 
+        def is_free(tail: int, trip: Trip) -> bool:
+            is_there = at[tail] == trip.origin and ready[tail] <= trip.departure
+            return is_there and not reserved[tail] and self._known_until[tail] < trip.departure
+
         flyer = []
         for trip, tail, known in zip(self.trips, wants, self._known, strict=False):
             if tail >= 0:
                 ahead[tail].pop()
             if known >= 0:
                 tail, reserved[known] = known, reserved[known] - 1
-            elif tail < 0 or reserved[tail] or at[tail] != trip.origin or ready[tail] > trip.departure:
-                here = (each for each, airport in enumerate(at) if airport == trip.origin)
-                free = [each for each in here if ready[each] <= trip.departure and not reserved[each]]
+            elif tail < 0 or not is_free(tail, trip):
+                free = [each for each in range(self.size) if at[each] == trip.origin and is_free(each, trip)]
                 if not free:
                     raise NoAssignmentError
                 tail = min(free, key=lambda each: need(each, trip))

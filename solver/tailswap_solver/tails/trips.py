@@ -19,10 +19,12 @@ class FleetTrips:
     openings: by tail, a trip that goes straight on from where the tail stands, as into a check that has
         begun.
     trips: all others, each with its tail if that is already known.
+    known_until: for a tail that the network followed, the time until which all its trips are known.
     """
 
     openings: dict[str, Trip] = field(default_factory=dict)
     trips: list[tuple[Trip, str | None]] = field(default_factory=list)
+    known_until: dict[str, int] = field(default_factory=dict)
 
 
 def trips_of_flow(flow: Flow) -> dict[int, FleetTrips]:
@@ -49,6 +51,8 @@ def trips_of_flow(flow: Flow) -> dict[int, FleetTrips]:
         later = [trip for trip in network.candidates.fixed[aircraft.tail] if trip.departure > network.horizon]
         checks = [check for check in aircraft.checks if check.deadline > network.horizon]
         fleet = scope.numbering.fleet_number[aircraft.fleet.name]
+        if aircraft.tail in network.own.followed:
+            fleets[fleet].known_until[aircraft.tail] = network.horizon
         fleets[fleet].trips += ((trip, None) for trip in itinerary(later, checks))
     return fleets
 

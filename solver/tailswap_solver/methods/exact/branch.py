@@ -41,10 +41,14 @@ def solve_exactly(network: Network, aim: Aim, budget: WorkBudget, earlier: Optim
     optimum = relaxation.optimum() if value < np.inf else None
     best = Flow(network, relaxation.best, relaxation.best_cost, value, statistics, optimum)
     # A solve that stopped at the floor has not priced every arc, and proves only the floor.
-    bound = value if value > floor and relaxation.is_optimal else aim.floor
+    bound = (
+        max(aim.floor, value if relaxation.proved is None else relaxation.proved)
+        if value > floor
+        else aim.floor
+    )
     if not optimum or _is_settled(value, best, aim):
         return replace(best, bound=bound)
-    if len(relaxation.left_out):
+    if len(relaxation.left_out) or relaxation.proved is not None:
         # Branching among some of the arcs proves nothing about the others.
         best = replace(_branch_and_price(relaxation, best, aim), bound=value)
         if _is_settled(value, best, aim) or (best.found and aim.branches <= DIVE_BRANCHES) or budget.is_spent:
@@ -96,6 +100,8 @@ def _branch_and_price(relaxation: Relaxation, best: Flow, aim: Aim) -> Flow:
         if not _is_settled(node.bound, best, aim):
             relaxation.decide(node.choices)
             bound = relaxation.solve(node.bound + ABSOLUTE_GAP / 2 if node.proved is None else np.inf)
+            if relaxation.proved is not None and node.proved is None:
+                node = node._replace(proved=node.bound)
             branches += 1
             if relaxation.best_cost < best.cost:
                 best = replace(best, flown=relaxation.best, cost=relaxation.best_cost)

@@ -34,6 +34,10 @@ _DEVEX, _STEEPEST_EDGE = 1, 2
 DEVEX_ITERATIONS = 2500
 MOST_ITERATIONS = 2**31 - 1
 INTEGER = 1e-6
+# A solve has stalled when it gains less than this share. One that needs no bound ends after so many rounds of it.
+LEAST_GAIN, IDLE_ROUNDS = 1e-3, 2
+# One that needs a bound ends there only after this much effort, with a bound this near its value.
+LONG_SOLVE, NEAR = 0.12, 0.025
 # The simplex first pauses after this many iterations, and then ever less often. It takes in the arcs that
 # would pay if the duals were higher by the factor LOOK_AHEAD.
 FIRST_PAUSE, PAUSE_GROWTH, LOOK_AHEAD = 200, 1.3, 1.4
@@ -52,7 +56,7 @@ class Relaxation:
     """After `solve`: each arc's `flow`, how much of each cover row is `unserved`, and the `duals`.
 
     `best` and `best_cost` are the cheapest integer solution that any solve has passed through.
-    `is_optimal` is False if sifting has stopped before it proved the optimum.
+    `proved` is set if a solve has stopped before it proved its value optimal, to the bound that it has.
     """
 
     def __init__(
@@ -60,7 +64,8 @@ class Relaxation:
     ) -> None:
         self.network, self.arcs, self.rows = network, network.arcs, len(network.cancel_cost)
         self.timeline, self.budget, self.iterations = Timeline(network, self.arcs), budget, 0
-        self.best, self.best_cost, self.is_optimal = Arcs.of(0), np.inf, True
+        self.best, self.best_cost = Arcs.of(0), np.inf
+        self.proved: float | None = None
         # HiGHS is given the reduced costs under these duals, which makes them the duals of the first basis.
         origin, self.left_out = first_duals(network, self.timeline, earlier), Arcs.of(0)
         if sift and len(self.arcs) > sifting.SMALLEST_NETWORK:
@@ -160,7 +165,7 @@ class Relaxation:
     def solve(self, floor: float, *, prove: bool = True) -> float | None:
         """The optimum over every ferry on offer: infinite if there is no plan, None if the work ran out.
 
-        No ferry is sought once the cost is down to `floor`. Without `prove`, sifting may stop early.
+        No ferry is sought once the cost is down to `floor`. Without `prove`, no bound is needed.
         """
         values: list[float] = []
         while (
@@ -175,16 +180,27 @@ class Relaxation:
             if is_plan and value < self.best_cost and not self.fractional().any():
                 self.best, self.best_cost = self.arcs.repeated(np.rint(self.flow).astype(np.int64)), value
             values.append(value)
-            rounds = values[-1 - sifting.IDLE_ROUNDS :]
-            gain = rounds[0] - value if len(rounds) > sifting.IDLE_ROUNDS else np.inf
-            self.is_optimal = prove or not (
-                len(self.left_out) and is_plan and gain < sifting.LEAST_GAIN * abs(value)
-            )
-            more = self._more_arcs(self.duals) if value > floor and self.is_optimal else Arcs.of(0)
+            self.proved = self._proof_to_stop_at(values, prove) if is_plan and value > floor else None
+            more = self._more_arcs(self.duals) if value > floor and self.proved is None else Arcs.of(0)
             if not len(more):
                 return value if is_plan else np.inf
             self._add(more, broken)
         return value
+
+    def _proof_to_stop_at(self, values: list[float], prove: bool) -> float | None:
+        """A bound to settle for, once new arcs have stopped lowering the cost. Half of a long solve can go into
+        showing that none would."""
+
+        def has_stalled(rounds: int) -> bool:
+            return len(values) > rounds and values[-1 - rounds] - values[-1] < LEAST_GAIN * abs(values[-1])
+
+        if not prove:
+            return -np.inf if has_stalled(IDLE_ROUNDS) and len(self.left_out) else None
+        if not has_stalled(1) or self.budget.spent < LONG_SOLVE * self.network.scope.policy.effort:
+            return None
+        bound = self.bound_so_far()
+        is_near = values[-1] - bound <= NEAR * abs(values[-1])
+        return bound if is_near or self.budget.spent > self.budget.left else None
 
     def fractional(self) -> Mask:
         fractional: Mask = np.abs(self.flow - np.rint(self.flow)) > INTEGER

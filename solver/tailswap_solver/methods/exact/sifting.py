@@ -12,8 +12,6 @@ from tailswap_solver.network.arcs import Arcs, Kind
 SMALLEST_NETWORK = 3000
 # For each planned arc, this many other arcs are there from the start, and this many may join in a round.
 AT_FIRST, IN_A_ROUND = 1.5, 0.5
-# Where no bound is wanted, sifting ends after so many rounds in a row have gained less than this share.
-IDLE_ROUNDS, LEAST_GAIN = 3, 1e-3
 
 
 def promising(arcs: Arcs, reduced: Floats) -> Mask:
