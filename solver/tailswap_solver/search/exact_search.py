@@ -60,6 +60,9 @@ def solve_scope(
             # A wider window is likely to gain more than closing this gap, unless it is far too slow.
             budget = budget.part(BEFORE_A_WIDER_WINDOW if budget.spent < budget.left / 2 else 1)
         share = LATER_ROUND
+        if _misses_many(rounds) and rounds.next_size() <= MIDDLING_NETWORK:
+            # The other checks would be missed one after another, at a round each.
+            rounds.own = replace(rounds.own, checks=rounds.own.checks | scope.to_place_ids)
         if _is_done(rounds) or _is_quicker_than_repair(rounds, budget):
             continue
         if rounds.latest and rounds.latest is not latest and rounds.faults_of(rounds.latest):
@@ -94,8 +97,11 @@ def _is_quicker_than_repair(rounds: Rounds, budget: WorkBudget) -> bool:
     """Whether the next round is small, or of middling size with too many tails to mend one by one."""
     if not rounds.has_next or budget.left < budget.spent:
         return False
-    many = sum(name in rounds.scope.to_place_ids for name in rounds.stand_ins) >= MANY_CHECKS
-    return rounds.next_size() <= (MIDDLING_NETWORK if many else SMALL_NETWORK)
+    return rounds.next_size() <= (MIDDLING_NETWORK if _misses_many(rounds) else SMALL_NETWORK)
+
+
+def _misses_many(rounds: Rounds) -> bool:
+    return len(rounds.scope.to_place_ids & rounds.stand_ins.keys()) >= MANY_CHECKS
 
 
 def _gain(before: tuple[float, float], after: tuple[float, float]) -> float:

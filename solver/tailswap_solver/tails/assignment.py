@@ -16,6 +16,9 @@ from tailswap_solver.rules.rule import RunningTotal
 from tailswap_solver.tails.trips import FleetTrips
 
 BROKEN_RULE = 1e4
+# A rule that the network kept for a tail is never traded for one that it did not, because the next round could
+# not tell which tail needs its own layer.
+BROKEN_AGAIN = 1e7
 SHUNNED = 2.0
 # A leg moved a week into the window counts this much more, so that tails return to their own lines soonest.
 LATENESS = 2e-3
@@ -26,11 +29,16 @@ STAYS_CHANGED, GOES_BACK = 0.6, 0.99
 
 
 class Limit(NamedTuple):
-    """The `amount`s of the trips that the tail flies may come to at most `room`."""
+    """The `amount`s of the trips that the tail flies may come to at most `room`, or `stake` is lost."""
 
     tail: int
     amount: Floats
     room: float
+    stake: float
+
+
+def stakes(limits: Sequence[Limit]) -> float:
+    return sum(limit.stake for limit in limits)
 
 
 class TailAssignment:
@@ -65,9 +73,8 @@ class TailAssignment:
             1 + LATENESS * np.minimum((self.departure - scope.window.start) / WEEK, 2)
         )
         self.checked = self._column([self._number[t.checks[0].tail] if t.checks else -1 for t in trips], -1)
-        # A check that the flow itself gave to its tail is never traded for one that it did not.
-        self._stake = (
-            BROKEN_RULE * (self.checked >= 0) * np.where(self._column(self._known, -1) >= 0, 1000, 1)
+        self._stake = (self.checked >= 0) * np.where(
+            self._column(self._known, -1) >= 0, BROKEN_AGAIN, BROKEN_RULE
         )
         self._extra = self._extra_costs()
         totals = (
@@ -103,30 +110,37 @@ class TailAssignment:
         scope = self._scope
         if not (scope.rules.on_tails or scope.problem.shunned):
             return None
-        extra = np.zeros((len(self.first), self.size), dtype=np.float32)
+        extra = np.zeros((len(self.first), self.size))
         trip = np.repeat(np.arange(len(self.trips)), [len(each.legs) for each in self.trips])
         fleet = scope.numbering.fleet_number[scope.airline.fleet_of[next(iter(self._number))].name]
         legs = Legs.of(scope.numbering, [leg for each in self.trips for leg in each.legs], fleet)
         for tail, number in self._number.items():
-            extra[trip[scope.rules.forbid_tail(legs, tail)], number] = BROKEN_RULE
+            extra[trip[scope.rules.forbid_tail(legs, tail)], number] = (
+                BROKEN_AGAIN if self._known_until[number] else BROKEN_RULE
+            )
         position = {name: index for index, name in enumerate(self._names)}
         for name, tail in scope.problem.shunned:
             if tail in self._number and name in position:
                 extra[position[name], self._number[tail]] += SHUNNED
-        return extra.astype(np.float64)
+        return extra
 
     def _limit(self, total: RunningTotal, aircraft: Sequence[Aircraft], fleet: FleetTrips) -> Limit | None:
         tail, opening = self._number[total.check.tail], fleet.openings.get(total.check.tail)
-        slots = (check for trip in self.trips for check in trip.checks if check.id == total.check.id)
-        if (slot := next(slots, None)) is None:
+        slots = (
+            (n, check)
+            for n, trip in enumerate(self.trips)
+            for check in trip.checks
+            if check.id == total.check.id
+        )
+        index, slot = next(slots, (0, None))
+        if slot is None:
             return None
         total = total._replace(check=slot)
         amount = np.zeros(len(self.first))
         first, stop = np.searchsorted(self.departure, [total.since - 2 * 24 * 60, slot.start + 1]).tolist()
         amount[first:stop] = [total.used_by(trip.legs) for trip in self.trips[first:stop]]
-        return Limit(
-            tail, amount, total.most - total.used_by(aircraft[tail].past + (opening.legs if opening else ()))
-        )
+        room = total.most - total.used_by(aircraft[tail].past + (opening.legs if opening else ()))
+        return Limit(tail, amount, room, self._stake[index])
 
     def costs(self, trips: Ints, tails: Ints) -> Floats:
         """Of each trip on each tail, broadcast."""
@@ -154,9 +168,7 @@ class TailAssignment:
         return float(least.sum())
 
     def total(self, flyer: Ints) -> float:
-        return float(self.costs(np.arange(len(flyer)), flyer).sum()) + BROKEN_RULE * len(
-            self.over_limit(flyer)
-        )
+        return float(self.costs(np.arange(len(flyer)), flyer).sum()) + stakes(self.over_limit(flyer))
 
     def first_answer(self, wanted: Ints) -> Ints:
         """Each trip in turn takes its wanted tail if that is free, or else the free tail that is least

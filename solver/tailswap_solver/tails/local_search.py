@@ -12,7 +12,7 @@ import numpy as np
 
 from tailswap_solver import work
 from tailswap_solver.domain.arrays import Floats, Ints, Mask
-from tailswap_solver.tails.assignment import BROKEN_RULE, Limit, TailAssignment
+from tailswap_solver.tails.assignment import BROKEN_RULE, Limit, TailAssignment, stakes
 from tailswap_solver.work import WorkBudget
 
 GROUP = 5  # tails in one step: 120 permutations
@@ -63,7 +63,7 @@ class LocalSearch:
         assignment = self.assignment
         cost, over = assignment.costs(self.every, self.flyer), assignment.over_limit(self.flyer)
         least, floor = assignment.least_costs(), assignment.floor()
-        best, best_flyer, stalled = cost.sum() + BROKEN_RULE * len(over), self.flyer.copy(), 0
+        best, best_flyer, stalled = cost.sum() + stakes(over), self.flyer.copy(), 0
         for step in range(MOST_STEPS):
             misplaced = np.flatnonzero(cost > least)
             broken = misplaced[cost[misplaced] >= BROKEN_RULE]
@@ -84,8 +84,8 @@ class LocalSearch:
             trips = self._reshare(self._related(seed, np.union1d(misplaced, [seed])), seed, over)
             new_cost, new_over = cost.copy(), assignment.over_limit(self.flyer)
             new_cost[trips] = assignment.costs(trips, self.flyer[trips])
-            total, stalled = new_cost.sum() + BROKEN_RULE * len(new_over), stalled + 1
-            if total > cost.sum() + BROKEN_RULE * len(over) + 1:
+            total, stalled = new_cost.sum() + stakes(new_over), stalled + 1
+            if total > cost.sum() + stakes(over) + 1:
                 # The dynamic program sees limits only as prices, so it can make things worse.
                 self.flyer = before
                 self._link(trips)
