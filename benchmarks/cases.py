@@ -71,8 +71,9 @@ def drawn(folders: list[Path], count: int, seed: int, checks: tuple[int, int] = 
 
 
 def _random_checks(schedule: Schedule, random: Random, count: int) -> list[CheckRow]:
-    """Of different tails, starting within 18 hours. Each is at its tail's busiest airport, or one time in four
-    at any airport that its fleet serves. None is longer than half the schedule, unless that is under a day."""
+    """Of different tails, starting within 18 hours. Each is at its tail's busiest airport, or one time in
+    four at any airport that its fleet serves. None is longer than half the schedule, unless that is under a
+    day."""
     departures = sorted(row.departure for row in schedule.flights)
     span = (departures[-1] - departures[0]) / timedelta(hours=1)
     first = departures[0].replace(minute=0) + timedelta(hours=round(random.uniform(0.2, 0.5) * span))

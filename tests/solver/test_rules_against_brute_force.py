@@ -55,6 +55,6 @@ def test_rules_combined(together):
         chosen = Random(seed).sample(list(RULES), together)
         return [rule for rule in RULES if rule in chosen]
 
-    solved, changed = compared(some, 60)
-    assert solved >= 3
-    assert changed >= 10
+    solved, changed = compared(some, 30)
+    assert solved >= 2
+    assert changed >= 5

@@ -81,9 +81,10 @@ class Boundary:
         return Arcs.join(found)
 
     def handovers(self) -> Arcs:
-        """From the last layer of each followed tail to each airport where its fleet must end."""
-        layers = self._layout.layers
-        last = ints([index for index, layer in enumerate(layers) if layer.tail and layer.end == END_OF_TIME])
+        """From each group's layer, and each followed tail's last, to each airport where its fleet must
+        end."""
+        layers, fleets = self._layout.layers, len(self._scope.numbering.fleets)
+        last = ints([index for index in range(fleets, len(layers)) if layers[index].end == END_OF_TIME])
         which, sink = matches(ints([layers[index].fleet for index in last]), self._sinks // self._width)
         fleet, airport = np.divmod(self._sinks[sink], self._width)
         return Arcs.of(

@@ -16,7 +16,7 @@ from tailswap_solver.network.boundary import Boundary
 from tailswap_solver.network.candidates import KEEP_AGREED, KEEP_OTHERS, Candidates
 from tailswap_solver.network.check_arcs import Visit, entries, exits, soonest_useful_landing
 from tailswap_solver.network.flight_options import FlightOptions
-from tailswap_solver.network.layers import Layer, OwnLayers, lay_out
+from tailswap_solver.network.layers import OwnLayers, lay_out
 from tailswap_solver.network.scope import itinerary
 from tailswap_solver.network.side_constraints import summed
 from tailswap_solver.plan import NEVER, Check, Trip
@@ -38,7 +38,11 @@ class Network:
         self.horizon = self._horizon(offered)
         fixed = self._fixed_arcs()
         layout = lay_out(self.scope, own, self.horizon)
-        self.layers, self._joins_fleet = layout.layers, layout.joins_fleet
+        self.layers, self.shared_layer, self._joins_shared = (
+            layout.layers,
+            layout.shared_layer,
+            layout.joins_shared,
+        )
 
         rows = len(candidates.legs) + len(fixed)
         self.first_check = len(self.layers) * self.width
@@ -109,7 +113,9 @@ class Network:
         constraints."""
         arc, row = arcs.served()
         layer = arcs.source[arc] // self.width
-        shared = (arcs.source[arc] < self.first_check) & (layer < len(self.scope.numbering.fleets))
+        shared = (arcs.source[arc] < self.first_check) & np.array([not each.tail for each in self.layers])[
+            arcs.layer[arc]
+        ]
         # A tail's own layer carries one aircraft, which cannot take two arcs that leave in the same minute.
         mark = np.where(shared, -1 - arc, keys(layer, arcs.departure[arc]))
         some = np.zeros(len(self.cancel_cost), dtype=np.int64)
@@ -209,7 +215,7 @@ class Network:
                     & (arcs.departure >= layer.start)
                     & (arcs.landed <= layer.end)
                 )
-                copies.append(self._for_its_tails(self.in_layer(arcs[usable], index), layer))
+                copies.append(self._for_its_tails(self.in_layer(arcs[usable], index), index))
         return copies
 
     def _on_fixed_routes(self, arcs: Arcs) -> tuple[dict[str | None, Mask], Mask]:
@@ -227,21 +233,20 @@ class Network:
             free[arc[taken[row]]] = False
         return routed, free
 
-    def _for_its_tails(self, arcs: Arcs, layer: Layer) -> Arcs:
+    def _for_its_tails(self, arcs: Arcs, index: int) -> Arcs:
         """Drops the arcs that no tail of the layer may fly, and charges for the legs that surely change
         tail."""
-        scope, numbering = self.scope, self.scope.numbering
+        scope, numbering, layer = self.scope, self.scope.numbering, self.layers[index]
         price = scope.policy.tail_change_cost + self._steadiness
         if not (layer.tail or self.own.followed or scope.rules.on_tails or price > KEEP_OTHERS):
             return arcs
-        fleet = numbering.fleets[layer.fleet]
         shared = (
-            each.tail for each in scope.aircraft if each.fleet is fleet and each.tail not in self.own.followed
+            tail for tail, its in self.shared_layer.items() if its == index and tail not in self.own.followed
         )
         tails = [layer.tail] if layer.tail else list(shared)
         present_from = np.full(len(numbering.tails) + 1, NEVER)
         present_from[[numbering.tail_number[t] for t in tails]] = (
-            0 if layer.tail else [self._joins_fleet[t] for t in tails]
+            0 if layer.tail else [self._joins_shared[t] for t in tails]
         )
         arc, legs = self.legs_of(arcs)
         stays = present_from[numbering.current_tail[legs.leg]] <= legs.departure

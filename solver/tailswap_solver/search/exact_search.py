@@ -1,8 +1,8 @@
 """The exact method's search of one scope.
 
-Most scopes are done after one round, and a small one goes on with rounds until it is solved. A large one first
-gets a valid plan by repairing the round's plan in neighbourhoods. While the work lasts, it then takes more
-rounds to close the gap, and at last improves its best plan in neighbourhoods.
+Most scopes are done after one round, and a small one goes on with rounds until it is solved. A large one
+first gets a valid plan, by repairing the round's plan or the base plan in neighbourhoods. While the work
+lasts it takes more rounds to close the gap, and at last it improves its best plan in neighbourhoods.
 """
 
 from dataclasses import replace
@@ -13,23 +13,25 @@ from tailswap_solver.methods.exact.branch import DIVE_BRANCHES, MOST_BRANCHES
 from tailswap_solver.network.candidates import KEEP_OTHERS
 from tailswap_solver.network.scope import Scope
 from tailswap_solver.search.job import Job, Judged
-from tailswap_solver.search.neighbourhoods import TINY, Neighbourhoods
+from tailswap_solver.search.neighbourhoods import MOST_WORK, TINY, Neighbourhoods
 from tailswap_solver.search.rounds import STEADINESS, Rounds
 from tailswap_solver.work import WorkBudget
 
-SMALL_NETWORK, MIDDLING_NETWORK, HUGE_NETWORK = 6000, 25_000, 100_000
-"""In arcs. A huge one begins with neighbourhoods, which often find a plan that costs nothing."""
-
+# Sizes of a network, in arcs. A huge one begins with neighbourhoods, which often find a plan that costs
+# nothing.
+SMALL, MIDDLING, HUGE = 6000, 25_000, 100_000
+# A gap, as a share of the cost, that a large scope does not work to close, and one that marks a poor plan.
 GOOD_ENOUGH = 0.01
-"""A gap, as a share of the cost, that a large scope does not work to close."""
-
+POOR = 0.3
 MANY_CHECKS = 3
 
 # Shares of the work that is left.
-FIRST_ROUND, LATER_ROUND, REPAIR, BEFORE_A_WIDER_WINDOW = 0.55, 0.7, 0.2, 0.3
-# A later round is begun only if the work left would pay for this many steps for each of its arcs. Following
-# tails seldom closes the gap that tail_change_cost leaves, so that must be cheaper still.
-STEPS_FOR_A_FIRST_ROUND, STEPS_FOR_AN_ARC, WITH_TAIL_CHANGE_COST = 1000, 3000, 40_000
+FIRST_ROUND, LATER_ROUND, REPAIR, FIRST_PLAN, BEFORE_A_WIDER_WINDOW = 0.55, 0.7, 0.2, 0.5, 0.3
+# Rounds end when this share of all the work has gone by without narrowing the gap.
+WITHOUT_GAIN = 0.2
+# A round is begun only if the work left would pay for this many steps for each of its arcs. Later rounds
+# seldom close the gap that tail_change_cost leaves, so those must be cheaper still.
+STEPS_AT_FIRST, STEPS_LATER, STEPS_WITH_TAIL_CHANGE_COST = 1000, 3000, 40_000
 
 
 def solve_scope(
@@ -38,87 +40,94 @@ def solve_scope(
     """`known` is a plan to beat."""
     rounds = Rounds(job, scope, base, budget)
     rounds.offer(known)
-    if len(scope.to_place) > 1 and rounds.next_size() > SMALL_NETWORK:
+    if len(scope.to_place) > 1 and rounds.next_size() > SMALL:
         # A layer for each of several checks makes the first solve many times slower, and is seldom needed.
         staying = {check.id for check in scope.to_place if check.release_airport == check.airport}
         rounds.own = replace(rounds.own, checks=rounds.own.checks - staying)
-    neighbourhoods, share, everything = Neighbourhoods(rounds), FIRST_ROUND, budget
-    if rounds.next_size() > (SMALL_NETWORK if job.any_plan else HUGE_NETWORK):
+    neighbourhoods = Neighbourhoods(rounds)
+    if not rounds.best and rounds.next_size() > (SMALL if job.any_plan else HUGE):
         rounds.offer(neighbourhoods.repair(base, budget.part(REPAIR), TINY if job.any_plan else 1))
-    while not _is_done(rounds) and _can_go_on(rounds, budget):
-        is_small = rounds.next_size() <= SMALL_NETWORK
-        rounds.branches = MOST_BRANCHES if is_small else round(DIVE_BRANCHES * max(scope.policy.effort, 1))
-        rounds.steadiness = KEEP_OTHERS if is_small or not rounds.earlier else STEADINESS
-        latest, before = rounds.latest, (rounds.best.cost if rounds.best else np.inf, rounds.bound)
-        rounds.solve_next(budget, share)
+    left = _take_rounds(rounds, neighbourhoods, budget)
+    if not rounds.best and rounds.bound < np.inf:
+        rounds.offer(neighbourhoods.repair(base, budget, TINY))
+    if rounds.best and not _is_done(rounds):
+        rounds.offer(neighbourhoods.improve(rounds.best, left))
+    if not job.any_plan:
+        rounds.try_equal_cost_flows(budget)
+    return rounds
+
+
+def _take_rounds(rounds: Rounds, neighbourhoods: Neighbourhoods, everything: WorkBudget) -> WorkBudget:
+    """Returns the budget for the rest of the search."""
+    budget, base, spent_at_last_gain = everything, rounds.base, 0.0
+    while not _is_done(rounds) and _can_go_on(rounds, budget if rounds.best else everything):
+        latest, gap, spent = rounds.latest, _gap(rounds), everything.spent
+        _solve_next(rounds, budget if rounds.best else everything)
         if (
-            job.may_grow
+            rounds.job.may_grow
             and not latest
             and rounds.latest
             and rounds.latest.ferries_or_cancels - base.ferries_or_cancels
         ):
             # A wider window is likely to gain more than closing this gap, unless it is far too slow.
             budget = budget.part(BEFORE_A_WIDER_WINDOW if budget.spent < budget.left / 2 else 1)
-        share = LATER_ROUND
-        if _misses_many(rounds) and rounds.next_size() <= MIDDLING_NETWORK:
+        misses_many = len(rounds.scope.to_place_ids & rounds.stand_ins.keys()) >= MANY_CHECKS
+        misses_many |= not rounds.latest
+        if names_all := misses_many and rounds.next_size() <= MIDDLING:
             # The other checks would be missed one after another, at a round each.
-            rounds.own = replace(rounds.own, checks=rounds.own.checks | scope.to_place_ids)
-        if _is_done(rounds) or _is_quicker_than_repair(rounds, budget):
+            rounds.own = replace(rounds.own, checks=rounds.own.checks | rounds.scope.to_place_ids)
+        is_quick = names_all or rounds.next_size() <= SMALL or everything.spent - spent < MOST_WORK
+        if _is_done(rounds) or (
+            rounds.has_next and is_quick and everything.spent < everything.left / (1 if names_all else 2)
+        ):
             continue
         if rounds.latest and rounds.latest is not latest and rounds.faults_of(rounds.latest):
-            rounds.offer(neighbourhoods.repair(rounds.latest, budget.part(REPAIR)))
+            rounds.offer(neighbourhoods.repair(rounds.latest, everything.part(REPAIR)))
         if not rounds.best:
-            rounds.offer(neighbourhoods.repair(base, budget.part(0.5), TINY))
-        if (
-            rounds.best
-            and not is_small
-            and _gain(before, (rounds.best.cost, rounds.bound)) < GOOD_ENOUGH / 10
-        ):
+            rounds.offer(neighbourhoods.repair(base, everything.part(FIRST_PLAN), TINY))
+        if rounds.best and misses_many and _gap(rounds) > POOR:
+            # The next round may not finish, and must not leave this as the answer.
+            rounds.offer(neighbourhoods.improve(rounds.best, budget.part(LATER_ROUND)))
+        if not _gap(rounds) > gap - GOOD_ENOUGH / 10:
+            spent_at_last_gain = everything.spent
+        elif everything.spent - spent_at_last_gain > WITHOUT_GAIN * everything.allowed:
             break
-    if not rounds.best and rounds.bound < np.inf:
-        rounds.offer(neighbourhoods.repair(base, everything, TINY))
-    if rounds.best and not _is_done(rounds):
-        rounds.offer(neighbourhoods.improve(rounds.best, budget))
-    if not job.any_plan:
-        rounds.try_equal_cost_flows(budget)
-    return rounds
+    return budget
+
+
+def _solve_next(rounds: Rounds, budget: WorkBudget) -> None:
+    is_small, effort = rounds.next_size() <= SMALL, rounds.scope.policy.effort
+    rounds.branches = MOST_BRANCHES if is_small else round(DIVE_BRANCHES * max(effort, 1))
+    rounds.steadiness = KEEP_OTHERS if is_small or not rounds.earlier else STEADINESS
+    if budget.spent < 2 * MOST_WORK:
+        # While rounds are quick, steadiness may take only a part of the gap that is good enough.
+        affordable = GOOD_ENOUGH / 3 * abs(rounds.bound) / max(len(rounds.candidates.legs), 1)
+        rounds.steadiness = min(rounds.steadiness, max(affordable, 1e-4))
+    rounds.solve_next(budget, LATER_ROUND if rounds.flow else FIRST_ROUND)
+
+
+def _gap(rounds: Rounds) -> float:
+    return (rounds.best.cost - rounds.bound) / max(abs(rounds.best.cost), 1) if rounds.best else np.inf
 
 
 def _is_done(rounds: Rounds) -> bool:
     if rounds.best is None:
         return bool(rounds.bound == np.inf)
-    cost = rounds.best.cost
-    is_large = rounds.flow and len(rounds.flow.network.arcs) > SMALL_NETWORK
-    is_near = is_large and cost - rounds.bound <= GOOD_ENOUGH * abs(cost) / max(rounds.scope.policy.effort, 1)
-    return rounds.job.any_plan or rounds.closes_gap(cost) or bool(is_near)
-
-
-def _is_quicker_than_repair(rounds: Rounds, budget: WorkBudget) -> bool:
-    """Whether the next round is small, or of middling size with too many tails to mend one by one."""
-    if not rounds.has_next or budget.left < budget.spent:
-        return False
-    return rounds.next_size() <= (MIDDLING_NETWORK if _misses_many(rounds) else SMALL_NETWORK)
-
-
-def _misses_many(rounds: Rounds) -> bool:
-    return len(rounds.scope.to_place_ids & rounds.stand_ins.keys()) >= MANY_CHECKS
-
-
-def _gain(before: tuple[float, float], after: tuple[float, float]) -> float:
-    """By what share of the cost the gap between a cost and a bound has narrowed."""
-    return ((before[0] - before[1]) - (after[0] - after[1])) / max(abs(after[0]), 1)
+    is_large = rounds.flow is not None and len(rounds.flow.network.arcs) > SMALL
+    is_near = is_large and _gap(rounds) <= GOOD_ENOUGH / max(rounds.scope.policy.effort, 1)
+    return rounds.job.any_plan or rounds.closes_gap(rounds.best.cost) or is_near
 
 
 def _can_go_on(rounds: Rounds, budget: WorkBudget) -> bool:
     if not rounds.has_next or budget.is_spent:
         return False
-    if rounds.next_size() <= SMALL_NETWORK or not (rounds.best or rounds.flow):
+    if rounds.next_size() <= SMALL or not (rounds.best or rounds.flow):
         return True
-    if not (rounds.best and rounds.flow):
-        return rounds.next_size() * STEPS_FOR_A_FIRST_ROUND <= budget.steps_left
     steps = (
-        WITH_TAIL_CHANGE_COST
+        STEPS_WITH_TAIL_CHANGE_COST
         if rounds.own.followed and rounds.scope.policy.tail_change_cost
-        else STEPS_FOR_AN_ARC
+        else STEPS_LATER
     )
-    return rounds.next_size() * steps <= budget.steps_left
+    return (
+        rounds.next_size() * (steps if rounds.best and rounds.flow else STEPS_AT_FIRST) <= budget.steps_left
+    )

@@ -1,4 +1,5 @@
-"""Large neighbourhood search: solve exactly over a few tails and hours at a time, and leave the rest as it is.
+"""Large neighbourhood search: solve exactly over a few tails and hours at a time, and leave the rest as it
+is.
 
 It does two jobs. `repair` makes a valid plan of one in which some tails miss a check or break a rule.
 `improve` makes a valid plan cheaper. Neither proves a bound.
@@ -190,7 +191,8 @@ class Neighbourhoods:
         budget.spend(work.STEPS_TO_RELATE_A_TAIL * len(self._tails))
         named = {check.tail for check in (*scope.to_place, *scope.settled) if check.id in whole.own.checks}
         chosen, legs, own_layers, fleets = list[str](), 0, 0.0, set[str]()
-        # A stand-in holds the place of a check that is missed. In a solve without that check it would lose it.
+        # A stand-in holds the place of a check that is missed. In a solve without that check it would lose
+        # it.
         missed = (check.id for check in self._unmet(base, scope.tails) if base is not whole.base)
         busy = {whole.stand_ins.get(name) for name in missed}
         for tail in (*seeds, *(tail for tail in related.in_order(seeds, self._random) if tail not in busy)):

@@ -11,6 +11,7 @@ import numpy as np
 
 from tailswap_solver import work
 from tailswap_solver.domain.arrays import END_OF_TIME, Mask
+from tailswap_solver.domain.legs import Legs
 from tailswap_solver.methods.exact.branch import ABSOLUTE_GAP, MOST_BRANCHES, Aim, gap_allowed, solve_exactly
 from tailswap_solver.methods.exact.equal_cost import equal_cost_flows
 from tailswap_solver.methods.plain_bound import plain_bound
@@ -32,8 +33,8 @@ Method = Callable[[Network, Aim, WorkBudget, Optimum | None], Flow]
 
 # A tail is first followed for this long after the window. Each time that is not enough, the time is trebled.
 FIRST_FOLLOW_MINUTES = 24 * 60
-# Tails in their own layers have countless routes of equal cost, among which the simplex wanders. This price on
-# each leg that changes tail ends that. It comes off the bound again, so small networks do without it.
+# Tails in their own layers have countless routes of equal cost, among which the simplex wanders. This price
+# on each leg that changes tail ends that. It comes off the bound again, so small networks do without it.
 STEADINESS = 0.1
 
 
@@ -106,14 +107,19 @@ class Rounds:
             end = END_OF_TIME if aircraft.tail in self.own.followed else max(deadlines, default=window.start)
             share = min((end - window.start) / max(window.end - window.start, 1), 1)
             size += by_fleet[self.scope.numbering.fleet_number[aircraft.fleet.name]] * max(share, 0)
+        size += sum(
+            by_fleet[self.scope.numbering.fleet_number[self.scope.airline.fleet_of[min(group)].name]]
+            for group in self.own.groups
+        )
         return int(size)
 
     def solve_next(self, budget: WorkBudget, share: float, cutoff: float = np.inf) -> None:
-        """The flow may take this `share` of the work left. `cutoff` is a cost that a plan must beat to be of use."""
+        """The flow may take this `share` of the work left. `cutoff` is a cost that a plan must beat to be of
+        use."""
         earlier, self.has_next = self.earlier, False
         offered = Arcs.join([self.offered, self._ferries_from(earlier)]) if earlier else self.offered
         network = Network(self.candidates, self.own, offered, self.steadiness)
-        layers = len(network.visits) + len(self.own.followed)
+        layers = len(network.visits) + len(self.own.followed) + len(self.own.groups)
         budget.spend(work.STEPS_TO_BUILD_A_LAYER * layers + work.STEPS_TO_BUILD_AN_ARC * len(network.arcs))
         self.job.on_stage("network")
         cutoff = min(cutoff, self.best.cost) if self.best else cutoff
@@ -178,6 +184,8 @@ class Rounds:
             self.own = replace(self.own, checks=self.own.checks | checks)
             return True
         tails = {fault.tail for fault in faults if fault.tail}
+        if self._split_groups(plan, tails - self.own.followed, flow.network.horizon):
+            return True
         if not faults:
             if (rejoined := self._rejoined(flow, assigned)).any():
                 self.offered = self.offered[~rejoined]
@@ -185,6 +193,29 @@ class Rounds:
             if self.scope.policy.tail_change_cost:
                 tails = set(plan.revised.tails) & self.scope.tails
         return self.follow(tails, flow.network.horizon)
+
+    def _split_groups(self, plan: Judged, tails: set[str], horizon: int) -> bool:
+        """Where a tail flies a leg that it may not, parts the tails that may from those that may not."""
+        scope, groups, until = self.scope, list(self.own.groups), max(self.own.until, horizon)
+        for tail in sorted(tails):
+            fleet = scope.airline.fleet_of[tail]
+            legs = Legs.of(scope.numbering, plan.plan.lines[tail], scope.numbering.fleet_number[fleet.name])
+            leg = legs[np.flatnonzero(scope.rules.forbid_tail(legs, tail) & ~legs.is_ferry)[:1]]
+            group = next((group for group in groups if tail in group), None)
+            apart = {each for group in groups for each in group} | self.own.followed
+            alike = group or {each.tail for each in scope.aircraft if each.fleet is fleet} - apart
+            if allowed := {each for each in alike if len(leg) and not scope.rules.forbid_tail(leg, each)[0]}:
+                # The fleet's own layer keeps the tails that are in no group.
+                groups = [
+                    *(other for other in groups if other is not group),
+                    allowed,
+                    *([group - allowed] if group else []),
+                ]
+            until = max(until, int(leg.departure.max(initial=0)))
+        if len(groups) == len(self.own.groups) and until == max(self.own.until, horizon):
+            return False
+        self.own = replace(self.own, groups=groups, until=until)
+        return True
 
     def follow(self, tails: set[str], horizon: int) -> bool:
         """Gives the tails layers of their own, or if they have those, follows them for longer."""

@@ -16,8 +16,8 @@ from tailswap_solver.rules.rule import RunningTotal
 from tailswap_solver.tails.trips import FleetTrips
 
 BROKEN_RULE = 1e4
-# A rule that the network kept for a tail is never traded for one that it did not, because the next round could
-# not tell which tail needs its own layer.
+# A rule that the network kept for a tail is never traded for one that it did not, because the next round
+# could not tell which tail needs its own layer.
 BROKEN_AGAIN = 1e7
 SHUNNED = 2.0
 # A leg moved a week into the window counts this much more, so that tails return to their own lines soonest.
@@ -54,7 +54,8 @@ class TailAssignment:
         self._number = {each.tail: number for number, each in enumerate(aircraft)}
         ordered = sorted(fleet.trips, key=lambda pair: pair[0].departure)
         self.trips = trips = [trip for trip, _ in ordered]
-        self._known = [self._number[tail] if tail else -1 for _, tail in ordered]
+        self._known = [self._number[flyer] if isinstance(flyer, str) else -1 for _, flyer in ordered]
+        self._layer = [flyer if isinstance(flyer, int) else None for _, flyer in ordered]
         self.opening_airport, self.opening_ready = (
             [each.airport for each in aircraft],
             [each.ready for each in aircraft],
@@ -63,7 +64,7 @@ class TailAssignment:
             self.opening_airport[self._number[tail]] = trip.destination
             self.opening_ready[self._number[tail]] = trip.ready
 
-        self._known_until = [fleet.known_until.get(each.tail, 0) for each in aircraft]
+        self._layer_of = [fleet.shared_layer.get(each.tail) for each in aircraft]
         self.departure = self._column([trip.departure for trip in trips], END_OF_TIME)
         self.ready = self._column([trip.ready for trip in trips], END_OF_TIME)
         self._names = [trip.legs[0].id if trip.legs else "" for trip in trips]
@@ -115,9 +116,13 @@ class TailAssignment:
         fleet = scope.numbering.fleet_number[scope.airline.fleet_of[next(iter(self._number))].name]
         legs = Legs.of(scope.numbering, [leg for each in self.trips for leg in each.legs], fleet)
         for tail, number in self._number.items():
-            extra[trip[scope.rules.forbid_tail(legs, tail)], number] = (
-                BROKEN_AGAIN if self._known_until[number] else BROKEN_RULE
-            )
+            forbidden = trip[scope.rules.forbid_tail(legs, tail)]
+            # Within the network's horizon, a leg of another layer may have been kept from this tail.
+            is_kept = [
+                self._known[n] >= 0 or self._layer[n] not in (None, self._layer_of[number])
+                for n in forbidden.tolist()
+            ]
+            extra[forbidden, number] = np.where(is_kept, BROKEN_AGAIN, BROKEN_RULE)
         position = {name: index for index, name in enumerate(self._names)}
         for name, tail in scope.problem.shunned:
             if tail in self._number and name in position:
@@ -189,18 +194,22 @@ class TailAssignment:
             own = ahead[tail][-1]
             return (2 if own.origin == trip.origin else int(own.origin != trip.destination)), -own.departure
 
-        def is_free(tail: int, trip: Trip) -> bool:
+        def is_free(tail: int, trip: Trip, layer: int | None) -> bool:
             is_there = at[tail] == trip.origin and ready[tail] <= trip.departure
-            return is_there and not reserved[tail] and self._known_until[tail] < trip.departure
+            return is_there and not reserved[tail] and layer in (None, self._layer_of[tail])
 
         flyer = []
-        for trip, tail, known in zip(self.trips, wants, self._known, strict=False):
+        for trip, tail, known, layer in zip(self.trips, wants, self._known, self._layer, strict=False):
             if tail >= 0:
                 ahead[tail].pop()
             if known >= 0:
                 tail, reserved[known] = known, reserved[known] - 1
-            elif tail < 0 or not is_free(tail, trip):
-                free = [each for each in range(self.size) if at[each] == trip.origin and is_free(each, trip)]
+            elif tail < 0 or not is_free(tail, trip, layer):
+                free = [
+                    each
+                    for each in range(self.size)
+                    if at[each] == trip.origin and is_free(each, trip, layer)
+                ]
                 if not free:
                     raise NoAssignmentError
                 tail = min(free, key=lambda each: need(each, trip))

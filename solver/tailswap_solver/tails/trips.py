@@ -18,13 +18,13 @@ class FleetTrips:
 
     openings: by tail, a trip that goes straight on from where the tail stands, as into a check that has
         begun.
-    trips: all others, each with its tail if that is already known.
-    known_until: for a tail that the network followed, the time until which all its trips are known.
+    trips: all others, each with its tail if that is already known, and else with its shared layer if that is.
+    shared_layer: by tail, the layer whose trips it may take; -1 for a tail whose trips are all known.
     """
 
     openings: dict[str, Trip] = field(default_factory=dict)
-    trips: list[tuple[Trip, str | None]] = field(default_factory=list)
-    known_until: dict[str, int] = field(default_factory=dict)
+    trips: list[tuple[Trip, str | int | None]] = field(default_factory=list)
+    shared_layer: dict[str, int] = field(default_factory=dict)
 
 
 def trips_of_flow(flow: Flow) -> dict[int, FleetTrips]:
@@ -44,15 +44,16 @@ def trips_of_flow(flow: Flow) -> dict[int, FleetTrips]:
             slot, last = visit.check.starting_at(start[last]), way_out[visit.place]
             trip = trip.then(check_trip(slot)).then(trips[last])
         if source[index] < network.first_check:
-            fleets[fleet].trips.append((trip, network.layers[source[index] // network.width].tail))
+            layer = source[index] // network.width
+            fleets[fleet].trips.append((trip, network.layers[layer].tail or layer))
         elif trip.checks or trip.legs:
             fleets[fleet].openings[scope.aircraft[source[index] - network.first_source].tail] = trip
     for aircraft in scope.aircraft:
         later = [trip for trip in network.candidates.fixed[aircraft.tail] if trip.departure > network.horizon]
         checks = [check for check in aircraft.checks if check.deadline > network.horizon]
         fleet = scope.numbering.fleet_number[aircraft.fleet.name]
-        if aircraft.tail in network.own.followed:
-            fleets[fleet].known_until[aircraft.tail] = network.horizon
+        is_followed = aircraft.tail in network.own.followed
+        fleets[fleet].shared_layer[aircraft.tail] = -1 if is_followed else network.shared_layer[aircraft.tail]
         fleets[fleet].trips += ((trip, None) for trip in itinerary(later, checks))
     return fleets
 

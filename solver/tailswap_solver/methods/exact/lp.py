@@ -34,7 +34,8 @@ _DEVEX, _STEEPEST_EDGE = 1, 2
 DEVEX_ITERATIONS = 2500
 MOST_ITERATIONS = 2**31 - 1
 INTEGER = 1e-6
-# A solve has stalled when it gains less than this share. One that needs no bound ends after so many rounds of it.
+# A solve has stalled when it gains less than this share. One that needs no bound ends after so many rounds of
+# it.
 LEAST_GAIN, IDLE_ROUNDS = 1e-3, 2
 # One that needs a bound ends there only after this much effort, with a bound this near its value.
 LONG_SOLVE, NEAR = 0.12, 0.025
@@ -188,8 +189,8 @@ class Relaxation:
         return value
 
     def _proof_to_stop_at(self, values: list[float], prove: bool) -> float | None:
-        """A bound to settle for, once new arcs have stopped lowering the cost. Half of a long solve can go into
-        showing that none would."""
+        """A bound to settle for, once new arcs have stopped lowering the cost. Half of a long solve can go
+        into showing that none would."""
 
         def has_stalled(rounds: int) -> bool:
             return len(values) > rounds and values[-1 - rounds] - values[-1] < LEAST_GAIN * abs(values[-1])
@@ -238,8 +239,8 @@ class Relaxation:
     def _run(self, look_ahead: bool) -> float | None:
         """The optimum over the arcs in the program; None if the work ran out.
 
-        With `look_ahead` the simplex pauses now and then, and takes in the arcs that are about to pay. Without
-        them the duals would rise far past their optimum, and have to come down again.
+        With `look_ahead` the simplex pauses now and then, and takes in the arcs that are about to pay.
+        Without them the duals would rise far past their optimum, and have to come down again.
         """
         pause = FIRST_PAUSE
         while (

@@ -46,7 +46,7 @@ class Basis(NamedTuple):
 
 
 def first_duals(network: Network, timeline: Timeline, earlier: Optimum | None) -> Duals:
-    """Zero, or the earlier ones. A tail's new layer copies the node duals of its fleet's layer."""
+    """Zero, or the earlier ones. A tail's new layer copies the node duals of the layer that it shared."""
     arcs, legs = network.arcs, len(network.candidates.legs)
     cover, side = np.zeros(len(network.cancel_cost)), np.zeros(len(network.side))
     if earlier is None:
@@ -73,7 +73,14 @@ def first_duals(network: Network, timeline: Timeline, earlier: Optimum | None) -
 
 def _earlier_places(new: Network, old: Network) -> Ints:
     number = {(layer.tail, layer.end): index for index, layer in enumerate(old.layers) if layer.tail}
-    layers = ints([number.get((layer.tail, layer.end), layer.fleet) for layer in new.layers])
+    member = {index: tail for tail, index in new.shared_layer.items()}
+    was_shared = (
+        old.shared_layer.get(layer.tail or member.get(n, ""), layer.fleet)
+        for n, layer in enumerate(new.layers)
+    )
+    layers = ints(
+        [number.get((layer.tail, layer.end), was) for layer, was in zip(new.layers, was_shared, strict=True)]
+    )
     known, airport = {visit.check.id: visit.place for visit in old.visits}, new.scope.numbering.airport_number
     checks = [
         known.get(check.id, layers[way_out] * new.width + airport[check.release_airport])
@@ -120,6 +127,11 @@ def _covering_arcs(network: Network, duals: Duals, earlier: Optimum | None) -> I
         index = index[np.abs(duals.reduced(arcs[index])) < NEARLY_ZERO]
     owner = ints([number.get(layer.tail or "", -1) for layer in network.layers])[arcs.layer[index]]
     cover = np.full(len(network.cancel_cost), -1)
-    for best_last in (index[owner < 0], index[(owner >= 0) & (owner == flyer[index])]):
+    shared = ints([*(network.shared_layer.get(tail, -1) for tail in number), -1])[flyer[index]]
+    for best_last in (
+        index[(owner < 0) & (shared < 0)],
+        index[arcs.layer[index] == shared],
+        index[(owner >= 0) & (owner == flyer[index])],
+    ):
         cover[arcs.row[best_last]] = best_last
     return cover
