@@ -98,16 +98,12 @@ def spread(name: str, results: list[Solved]) -> None:
         return f"median {median(ordered):{form}}, 95th percentile {high:{form}}, worst {ordered[-1]:{form}}"
 
     plans = [each for each in results if each.revision]
-    print(
-        f"\n{name}: {len(plans)} plans of {len(results)}, of which the referee faults {sum(bool(p.faults) for p in plans)};"
-    )
-    print(
-        f"{sum(each.gave_up for each in results)} ran out of work. At most {max(r.mebibytes for r in results):.0f} MiB."
-    )
+    faulted, gave_up = sum(bool(plan.faults) for plan in plans), sum(each.gave_up for each in results)
+    gaps = [plan.gap for plan in plans]
+    print(f"\n{name}: {len(plans)} plans of {len(results)}, of which the referee faults {faulted};")
+    print(f"{gave_up} ran out of work. At most {max(each.mebibytes for each in results):.0f} MiB.")
     print(f"Seconds: {figures((each.seconds for each in results), '.2f')}.")
-    print(
-        f"Gap: {figures((plan.gap for plan in plans), '.1%')}; {sum(plan.gap > 0.01 for plan in plans)} over 1%."
-    )
+    print(f"Gap: {figures(gaps, '.1%')}; {sum(gap > 0.01 for gap in gaps)} over 1%.")
     for each in results:
         if each.faults or not each.revision:
             print(f"- {each.case.name}: {'; '.join(each.faults[:3]) or each.reason}", flush=True)
@@ -125,9 +121,8 @@ def fresh(folders: list[Path], seed: int) -> None:
         (grown[each.case.name], each) for each in wide if each.revision and grown[each.case.name].revision
     ]
     default, fixed = (sum(pair[side].cost for pair in pairs) for side in (0, 1))
-    print(
-        f"\nOn {len(pairs)} single checks the default policy costs {default:,.0f}, and a 48-hour margin {fixed:,.0f}."
-    )
+    print(f"\nOn {len(pairs)} single checks the default policy costs {default:,.0f},", end=" ")
+    print(f"and a fixed 48-hour margin {fixed:,.0f}.")
 
 
 def with_crews(seed: int) -> None:
@@ -140,19 +135,18 @@ def with_crews(seed: int) -> None:
         )
     endings = [(first, loop) for first, loop in endings if loop.rounds]
     both = [(first.cost, loop.cost) for first, loop in endings if max(first.cost, loop.cost) < inf]
+    firsts, loops = zip(*endings, strict=True)
+    accepted = [loop for loop in loops if loop.cost < inf]
+    print(f"\n### Crews\n\n{len(endings)} checks on the generated airline have a plan.")
     print(
-        f"\n### Crews\n\nOf {len(endings)} checks on the generated airline that have a plan, the crews accept"
+        f"First proposals accepted: {sum(first.cost < inf for first in firsts)} under respect_crews,", end=" "
     )
-    print(f"{sum(first.cost < inf for first, _ in endings)} first proposals under respect_crews,", end=" ")
-    print(f"{sum(loop.rounds == 1 and loop.cost < inf for _, loop in endings)} without it, and", end=" ")
-    print(
-        f"{sum(loop.cost < inf for _, loop in endings)} in the end, after up to {max(loop.rounds for _, loop in endings)} rounds."
-    )
-    print(
-        f"Where both are accepted they cost {sum(a for a, _ in both):,.0f} and {sum(b for _, b in both):,.0f};",
-        end=" ",
-    )
-    print(f"respect_crews is the dearer in {sum(a > b + 1 for a, b in both)}.")
+    print(f"{sum(loop.rounds == 1 for loop in accepted)} without it.")
+    print(f"The loop of rejections ends in {len(accepted)} acceptances,", end=" ")
+    print(f"after up to {max(loop.rounds for loop in accepted)} rounds.")
+    respected, looped = map(sum, zip(*both, strict=True))
+    print(f"Where both are accepted they cost {respected:,.0f} and {looped:,.0f};", end=" ")
+    print(f"respect_crews is the dearer in {sum(first > loop + 1 for first, loop in both)}.")
 
 
 def main() -> None:

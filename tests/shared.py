@@ -14,7 +14,7 @@ needs_shared = pytest.mark.shared  # such a test is skipped where ../shared is a
 
 CASES = list(map(json.loads, (SHARED / "cases.jsonl").read_text().splitlines())) if PRESENT else []
 POLICIES = {
-    "default": {},
+    "default": {"margin_hours": 12},
     "minimal": {"margin_hours": 0},
     "paper": {"margin_hours": 0, "count_savings": True, "delay_minutes": [30]},
 }

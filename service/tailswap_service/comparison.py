@@ -38,7 +38,10 @@ class Row:
 
 
 def compare(problem: Problem, methods: Sequence[Method]) -> Iterator[Row]:
-    """`Normal`, the plan as if there were no check; then a row for each model, as it is solved."""
+    """`Normal`, the plan as if there were no check; then a row for each model, as it is solved.
+
+    The models are compared in one window, so the margin does not grow.
+    """
     profit = round(sum(planned_profit(problem.airline, window_of(problem)).values()), 2)
     yield Row("Normal", cost=0.0, profit=profit)
     solved: list[tuple[Policy, Proposal]] = []
@@ -51,7 +54,7 @@ def compare(problem: Problem, methods: Sequence[Method]) -> Iterator[Row]:
             continue
         solved.append((policy, proposal))
         best = _best_known(policy, solved)
-        bound = min(proposal.cost.lower_bound, best.cost.total)
+        bound = proposal.cost.lower_bound
         yield Row(
             name,
             cost=best.cost.total,

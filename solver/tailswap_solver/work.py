@@ -5,7 +5,7 @@ from dataclasses import dataclass
 __all__ = ["WorkBudget"]
 
 # One step is one column looked at in one simplex iteration. All other work is converted to steps below.
-STEPS_PER_EFFORT = 9e8
+STEPS_PER_EFFORT = 1e9
 
 COLUMNS_TO_BEGIN_AN_ITERATION = 500
 ITERATIONS_TO_BEGIN_A_SOLVE = 30

@@ -20,9 +20,8 @@ from tailswap_solver.work import WorkBudget
 # Sizes of a network, in arcs. A huge one begins with neighbourhoods, which often find a plan that costs
 # nothing.
 SMALL, MIDDLING, HUGE = 6000, 25_000, 100_000
-# A gap, as a share of the cost, that a large scope does not work to close, and one that marks a poor plan.
+# A gap, as a share of the cost, that a large scope does not work to close.
 GOOD_ENOUGH = 0.01
-POOR = 0.3
 MANY_CHECKS = 3
 
 # Shares of the work that is left.
@@ -70,9 +69,8 @@ def _take_rounds(rounds: Rounds, neighbourhoods: Neighbourhoods, everything: Wor
             and rounds.latest.ferries_or_cancels - base.ferries_or_cancels
         ):
             # A wider window is likely to gain more than closing this gap, unless it is far too slow.
-            budget = budget.part(BEFORE_A_WIDER_WINDOW if budget.spent < budget.left / 2 else 1)
+            budget = budget.part(BEFORE_A_WIDER_WINDOW if budget.spent < budget.left / 4 else 1)
         misses_many = len(rounds.scope.to_place_ids & rounds.stand_ins.keys()) >= MANY_CHECKS
-        misses_many |= not rounds.latest
         if names_all := misses_many and rounds.next_size() <= MIDDLING:
             # The other checks would be missed one after another, at a round each.
             rounds.own = replace(rounds.own, checks=rounds.own.checks | rounds.scope.to_place_ids)
@@ -81,13 +79,15 @@ def _take_rounds(rounds: Rounds, neighbourhoods: Neighbourhoods, everything: Wor
             rounds.has_next and is_quick and everything.spent < everything.left / (1 if names_all else 2)
         ):
             continue
-        if rounds.latest and rounds.latest is not latest and rounds.faults_of(rounds.latest):
+        if (
+            rounds.latest
+            and rounds.latest is not latest
+            and not misses_many
+            and rounds.faults_of(rounds.latest)
+        ):
             rounds.offer(neighbourhoods.repair(rounds.latest, everything.part(REPAIR)))
         if not rounds.best:
             rounds.offer(neighbourhoods.repair(base, everything.part(FIRST_PLAN), TINY))
-        if rounds.best and misses_many and _gap(rounds) > POOR:
-            # The next round may not finish, and must not leave this as the answer.
-            rounds.offer(neighbourhoods.improve(rounds.best, budget.part(LATER_ROUND)))
         if not _gap(rounds) > gap - GOOD_ENOUGH / 10:
             spent_at_last_gain = everything.spent
         elif everything.spent - spent_at_last_gain > WITHOUT_GAIN * everything.allowed:

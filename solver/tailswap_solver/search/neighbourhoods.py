@@ -78,15 +78,17 @@ class Neighbourhoods:
         return None if self._faulty(plan) or self._whole.faults_of(plan) else plan
 
     def improve(self, best: Judged, budget: WorkBudget) -> Judged:
-        failures, patience = 0, FAILURES * self._problem.policy.effort**0.5
+        """Neighbourhoods shrink when they take all the work allowed, and grow when they take little."""
+        failures, size, patience = 0, 1.0, FAILURES * self._problem.policy.effort**0.5
         while failures < patience and not budget.is_spent and not self._whole.closes_gap(best.cost):
             tail, moment = self._costly_change(best)
             share = WorkBudget(MOST_WORK, whole=budget)
             found = self._solve(
-                best, [tail], self._span_around([Span(moment, moment)], 1), 1, share, best.cost
+                best, [tail], self._span_around([Span(moment, moment)], size), size, share, best.cost
             )
             failures = 0 if found and found.cost < best.cost - 1e-3 * abs(best.cost) - 0.01 else failures + 1
             best = found if found and found.is_better_than(best) else best
+            size = min(max(size * (0.6 if share.spent > 0.75 * MOST_WORK else 1.2), TINY), 2)
         return best
 
     def _faulty(self, plan: Judged) -> list[str]:
@@ -118,7 +120,7 @@ class Neighbourhoods:
             or window.end - window.start < 3 * MINUTES_AROUND
         ):
             return window
-        (start, end), margin = Span.around(spans), round(MINUTES_AROUND * max(size, 0.6))
+        (start, end), margin = Span.around(spans), round(MINUTES_AROUND * min(max(size, 0.6), 1.5))
         return Span(
             max(min(start, window.end) - margin, window.start),
             min(max(end, window.start) + margin, window.end),

@@ -99,7 +99,9 @@ def _branch_and_price(relaxation: Relaxation, best: Flow, aim: Aim) -> Flow:
         bound: float | None = node.bound
         if not _is_settled(node.bound, best, aim):
             relaxation.decide(node.choices)
-            bound = relaxation.solve(node.bound + ABSOLUTE_GAP / 2 if node.proved is None else np.inf)
+            bound = relaxation.solve(
+                node.bound + ABSOLUTE_GAP / 2 if node.proved is None else np.inf, prove=aim.prove
+            )
             if relaxation.proved is not None and node.proved is None:
                 node = node._replace(proved=node.bound)
             branches += 1

@@ -195,13 +195,16 @@ class Relaxation:
         def has_stalled(rounds: int) -> bool:
             return len(values) > rounds and values[-1 - rounds] - values[-1] < LEAST_GAIN * abs(values[-1])
 
+        # The rest of the work may be needed to make the solution integer.
+        is_late = self.budget.spent > self.budget.left
         if not prove:
-            return -np.inf if has_stalled(IDLE_ROUNDS) and len(self.left_out) else None
-        if not has_stalled(1) or self.budget.spent < LONG_SOLVE * self.network.scope.policy.effort:
+            return -np.inf if is_late or (has_stalled(IDLE_ROUNDS) and len(self.left_out)) else None
+        if not (
+            is_late or (has_stalled(1) and self.budget.spent > LONG_SOLVE * self.network.scope.policy.effort)
+        ):
             return None
         bound = self.bound_so_far()
-        is_near = values[-1] - bound <= NEAR * abs(values[-1])
-        return bound if is_near or self.budget.spent > self.budget.left else None
+        return bound if is_late or values[-1] - bound <= NEAR * abs(values[-1]) else None
 
     def fractional(self) -> Mask:
         fractional: Mask = np.abs(self.flow - np.rint(self.flow)) > INTEGER
@@ -248,7 +251,9 @@ class Relaxation:
             and self._read()
             and not self.budget.is_spent
         ):
-            more = self._more_arcs(self.duals.scaled(LOOK_AHEAD)) if look_ahead else Arcs.of(0)
+            # Once a third of the work is gone, reaching some optimum matters more than reaching the best.
+            has_time = self.budget.left > 2 * self.budget.spent
+            more = self._more_arcs(self.duals.scaled(LOOK_AHEAD)) if look_ahead and has_time else Arcs.of(0)
             if len(more):
                 self._add(more, np.zeros(len(self.network.side), dtype=bool))
             elif self.iterations - pause < DEVEX_ITERATIONS <= self.iterations:

@@ -10,7 +10,7 @@ LETTERS: dict[str, Strategy] = {"a": "swap", "b": "delay", "c": "modify", "d": "
 
 def models(policy: Policy, methods: Sequence[Method]) -> Iterator[tuple[str, Policy]]:
     """Each one's name and policy, in the order of the paper's table; the 16 models once for each method."""
-    plain = policy.model_copy(update={"alternatives": 1})
+    plain = policy.model_copy(update={"alternatives": 1, "max_margin_hours": policy.margin_hours})
     yield "SSP", plain.model_copy(update={"strategies": (), "method": "ssp"})
     for size in range(len(LETTERS) + 1):
         for letters in combinations(LETTERS, size):
