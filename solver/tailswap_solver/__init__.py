@@ -1,4 +1,8 @@
-"""The pure solver: no I/O, no clock, no unseeded chance. Start reading at `revise`."""
+"""The pure solver: no I/O, no clock, no unseeded chance.
+
+`revise`, `verify`, `problem`, `plan`, `airline` and `work` are public. Start reading at `revise`. Each folder
+imports only those before it in this list: `domain`, `rules`, `network`, `methods`, `tails`, `search`.
+"""
 
 __all__ = ["SOLVER_VERSION"]
 

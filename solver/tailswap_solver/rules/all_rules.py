@@ -1,7 +1,8 @@
 """The one list of rules, and the rules that apply to one problem, asked together."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -10,45 +11,37 @@ from tailswap_solver.domain.costs import Parts, moved_legs, revision_cost
 from tailswap_solver.domain.legs import Legs
 from tailswap_solver.domain.numbering import Numbering
 from tailswap_solver.problem import Problem
-from tailswap_solver.rules import (
-    airport_capacity,
-    allowed_changes,
-    barred_airports,
-    check_limits,
-    connections,
-    crews,
-    curfews,
-    fleet_range,
-    hangars,
-    locks,
-    restrictions,
-    tail_bans,
-)
 from tailswap_solver.rules.ferry_times import FerryRoutes
 from tailswap_solver.rules.revised import Fault, Revised
 from tailswap_solver.rules.rule import Rule
 from tailswap_solver.rules.structure import structure_faults, unknown_leg_faults
 
-RULES: list[type[Rule]] = [
-    allowed_changes.AllowedChanges,
-    fleet_range.FleetRange,
-    barred_airports.BarredAirports,
-    curfews.Curfews,
-    restrictions.CrewRestrictions,
-    locks.Locks,
-    tail_bans.TailBans,
-    check_limits.CheckLimits,
-    airport_capacity.AirportCapacity,
-    connections.Connections,
-    hangars.Hangars,
-    crews.Crews,
+# Each entry is a file in this folder, and the class in it.
+RULES = [
+    "allowed_changes.AllowedChanges",
+    "fleet_range.FleetRange",
+    "barred_airports.BarredAirports",
+    "curfews.Curfews",
+    "restrictions.CrewRestrictions",
+    "locks.Locks",
+    "tail_bans.TailBans",
+    "check_limits.CheckLimits",
+    "airport_capacity.AirportCapacity",
+    "connections.Connections",
+    "hangars.Hangars",
+    "crews.Crews",
 ]
+
+
+@cache
+def rule_classes() -> list[type[Rule]]:
+    return [resolve_name(f"{__package__}.{name}") for name in RULES]
 
 
 class Rules:
     def __init__(self, problem: Problem, without: Collection[type[Rule]] = ()) -> None:
         self.problem, self.numbering, self.left_out = problem, Numbering(problem), tuple(without)
-        made = (rule(problem, self.numbering) for rule in RULES if rule not in without)
+        made = (rule(problem, self.numbering) for rule in rule_classes() if rule not in without)
         self.active = [rule for rule in made if rule.applies()]
         self._ferry_routes: dict[int, FerryRoutes] = {}
 
@@ -108,4 +101,4 @@ class Rules:
 
 
 def optional_rules() -> list[type[Rule]]:
-    return [rule for rule in RULES if rule.is_optional]
+    return [rule for rule in rule_classes() if rule.is_optional]

@@ -1,1 +1,7 @@
-"""The solver's search."""
+"""The order of the solves, and all that happens around them.
+
+Read from the outside in: `best_plan` (a draft, a wider window), `solve` (each part of the fleet),
+`exact_search`, and then its two tools, `rounds` and `neighbourhoods`. `window`, `shortcuts` and `obstacles`
+come before any solve.
+`tidy`, `alternatives`, `describe` and `diagnose` come after.
+"""

@@ -35,18 +35,24 @@ def _unasked_changes(job: Job, base: Judged, lines: Plan) -> Iterator[set[str]]:
     now take credit for undoing that. Only a revision that gives a check back is meant to.
     """
     problem, before = job.problem, base.plan.lines
-    earlier = set(changed_tails(problem.airline.published, before))
+    published = problem.airline.published
+    earlier = {
+        name
+        for tail in changed_tails(published, before)
+        for name in _differing(published[tail], before[tail])
+    }
     if not earlier or (base.plan.to_release and (problem.gives_back or problem.draft)):
         return
     checked = {check.tail for check in problem.checks if check.id not in base.plan.slots}
     groups: list[tuple[set[str], set[str]]] = []
     for tail in changed_tails(before, lines):
-        tails, legs = (
-            {tail},
-            {name for leg in {*before[tail]} ^ {*lines[tail]} for name in leg.serves or (leg.id,)},
-        )
+        tails, legs = {tail}, _differing(before[tail], lines[tail])
         for group in [group for group in groups if group[1] & legs]:
             groups.remove(group)
             tails, legs = tails | group[0], legs | group[1]
         groups.append((tails, legs))
-    yield from (tails for tails, _ in groups if tails & earlier and not tails & checked)
+    yield from (tails for tails, legs in groups if legs & earlier and not tails & checked)
+
+
+def _differing(one: Line, other: Line) -> set[str]:
+    return {name for leg in {*one} ^ {*other} for name in leg.serves or (leg.id,)}

@@ -1,1 +1,4 @@
-"""The solver's tails."""
+"""Tail assignment: a flow says which fleet flies a leg, and this decides which tail.
+
+Read `assign`, `trips`, `assignment` and `local_search`, in that order. `ferry_ids` names the new ferries.
+"""

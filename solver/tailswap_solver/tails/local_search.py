@@ -1,7 +1,8 @@
 """Improving a tail assignment, by a large neighbourhood search.
 
-Each step takes a few related tails and shares their trips out among them anew, exactly: a dynamic program
-over the permutations of those tails, which may change places wherever two are on the ground together.
+Each step takes a few related tails and assigns their trips among them again, optimally. Two tails can
+exchange the rest of their lines wherever they are on the ground together, so a dynamic program over the
+permutations of the tails finds the best exchanges.
 """
 
 from functools import cache
@@ -54,7 +55,8 @@ class LocalSearch:
     def _link(self, trips: Ints) -> None:
         """Where and since when its tail waits for each of these trips, which are whole lines."""
         ordered = trips[np.argsort(self.flyer[trips], kind="stable")]
-        # Rolling puts another line's blank before each first trip. The tail's own stands for its opening.
+        # After np.roll, each line's first trip follows another line's blank trip. Its own tail's blank is put
+        # there instead, which holds where and when that tail starts.
         before, blanks = np.roll(ordered, 1), len(self.assignment.trips)
         before = np.where(before >= blanks, blanks + self.flyer[ordered], before)
         self.origin[ordered], self.since[ordered] = self.lands[before], self.free[before]

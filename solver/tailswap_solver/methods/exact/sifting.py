@@ -18,7 +18,8 @@ def promising(arcs: Arcs, reduced: Floats) -> Mask:
     always = (arcs.kind == Kind.TRIP) | (arcs.kind >= Kind.STAY)
     others = np.sort(reduced[~always])
     most = others[min(int(AT_FIRST * always.sum()), len(others) - 1)] if len(others) else 0
-    return always | (reduced <= max(most, 0) + 0.1)
+    chosen: Mask = always | (reduced <= max(most, 0) + 0.1)
+    return chosen
 
 
 def worth_adding(reduced: Floats, tolerance: float, planned: int) -> Ints:

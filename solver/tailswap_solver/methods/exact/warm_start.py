@@ -79,7 +79,10 @@ def _earlier_places(new: Network, old: Network) -> Ints:
         for n, layer in enumerate(new.layers)
     )
     layers = ints(
-        [number.get((layer.tail, layer.end), was) for layer, was in zip(new.layers, was_shared, strict=True)]
+        [
+            number.get((layer.tail or "", layer.end), was)
+            for layer, was in zip(new.layers, was_shared, strict=True)
+        ]
     )
     known, airport = {visit.check.id: visit.place for visit in old.visits}, new.scope.numbering.airport_number
     checks = [

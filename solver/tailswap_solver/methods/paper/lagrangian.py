@@ -16,7 +16,7 @@ GAP = 1e-3
 MOST_ITERATIONS = 500
 DEFLECTION = 1.5  # as Camerini, Fratta and Maffioli advise
 FIRST_DUAL = 100
-FIRST_PACE, TOP_PACE, QUICKEN, SLOW, PATIENCE = 0.5, 1.5, 1.1, 0.7, 10
+FIRST_STEP_SIZE, TOP_STEP_SIZE, QUICKEN, SLOW, PATIENCE = 0.5, 1.5, 1.1, 0.7, 10
 BOUND_EVERY, REPAIR_EVERY = 10, 20
 MEMORY = 0.97
 
@@ -25,19 +25,23 @@ class Subgradient:
     """Steps towards a target value, deflected by the last step wherever the two directions oppose."""
 
     def __init__(self, rows: int) -> None:
-        self._direction, self._pace, self._stalled = np.zeros(rows), FIRST_PACE, 0
+        self._direction, self._step_size, self._stalled = np.zeros(rows), FIRST_STEP_SIZE, 0
         self.peak = -np.inf
 
     def step(self, gradient: Floats, value: float, target: float) -> Floats:
         self._stalled += 1
         if value > self.peak:
-            self.peak, self._stalled, self._pace = value, 0, min(self._pace * QUICKEN, TOP_PACE)
+            self.peak, self._stalled, self._step_size = (
+                value,
+                0,
+                min(self._step_size * QUICKEN, TOP_STEP_SIZE),
+            )
         elif self._stalled >= PATIENCE:
-            self._pace, self._stalled = self._pace * SLOW, 0
+            self._step_size, self._stalled = self._step_size * SLOW, 0
         last, against = self._direction, float(self._direction @ gradient)
         direction = gradient - DEFLECTION * against / (last @ last) * last if against < 0 else gradient
         self._direction = direction
-        return direction * self._pace * max(target - value, 0) / max(float(direction @ direction), 1e-9)
+        return direction * self._step_size * max(target - value, 0) / max(float(direction @ direction), 1e-9)
 
 
 def solve_lagrangian(network: Network, floor: float, tolerance: float, budget: WorkBudget) -> Flow:

@@ -39,7 +39,7 @@ class Incumbent:
         self.cost = network.cost_of(arcs.repeated(self._flow))
 
     def _dive(self, core: Subproblem, usage: Floats, dual: Floats) -> Ints:
-        """Gives legs for good to the arcs that mostly fly them, a few a round; duals settle the rest."""
+        """Each round fixes a few legs to the arcs that mostly fly them, and moves the duals of the others."""
         usable, settled, dual = np.ones(len(core.arcs), dtype=bool), ~core.contested, dual.copy()
         for rounds_left in range(MOST_ROUNDS, -1, -1):
             bidders = np.unique(core.arc[~settled[core.row] & usable[core.arc]])
