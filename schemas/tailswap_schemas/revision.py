@@ -22,6 +22,7 @@ __all__ = [
     "RotationLeg",
     "Search",
     "Window",
+    "gap_between",
 ]
 
 LegKind = Literal["planned", "ferry", "nonstop"]
@@ -168,3 +169,8 @@ class Proposal(Option):
     window: Window
     search: Search
     alternatives: tuple[Option, ...] = ()
+
+
+def gap_between(cost: float, bound: float) -> float:
+    """The `gap` of a search."""
+    return round((cost - bound) / max(abs(cost), abs(bound), 1), 6)

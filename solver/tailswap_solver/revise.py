@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from tailswap_schemas.fields import from_minute, minute_text
-from tailswap_schemas.revision import Option, Proposal, Search, Window
+from tailswap_schemas.revision import Option, Proposal, Search, Window, gap_between
 from tailswap_solver.domain.costs import planned_profit
 from tailswap_solver.domain.plan_index import changed_tails
 from tailswap_solver.plan import Span
@@ -55,10 +55,6 @@ def revise(problem: Problem, on_stage: OnStage | None = None) -> Proposal:
     )
     on_stage("describe")
     return _proposal(problem, window, options, search)
-
-
-def gap_between(cost: float, bound: float) -> float:
-    return round((cost - bound) / max(abs(cost), abs(bound), 1), 6)
 
 
 def _without_a_search(problem: Problem, found: Shortcut) -> Proposal:

@@ -1,11 +1,10 @@
 """Keeps the last revision's alternatives, so that a person can choose one even after it is committed."""
 
 from tailswap_schemas.decisions import Revision
-from tailswap_schemas.revision import Option
+from tailswap_schemas.revision import Option, gap_between
 from tailswap_service.core.rotations import differences
 from tailswap_service.core.state import Offer, State
 from tailswap_solver.plan import Plan, apply_rotations
-from tailswap_solver.revise import gap_between
 
 
 def current(state: State) -> Offer | None:

@@ -1,5 +1,4 @@
-"""Large neighbourhood search: solve exactly over a few tails and hours at a time, and leave the rest as it
-is.
+"""Large neighbourhood search: solve exactly over a few tails and hours at a time, with all else fixed.
 
 It does two jobs. `repair` makes a valid plan of one in which some tails miss a check or break a rule.
 `improve` makes a valid plan cheaper. Neither proves a bound.
@@ -17,6 +16,7 @@ from tailswap_solver.network.scope import Scope
 from tailswap_solver.plan import Check, Span
 from tailswap_solver.rules.structure import line_faults
 from tailswap_solver.search.job import Judged
+from tailswap_solver.search.own_layers import with_tails_followed
 from tailswap_solver.search.related_tails import RelatedTails
 from tailswap_solver.search.rounds import STEADINESS, Rounds
 from tailswap_solver.search.window import window_around
@@ -172,9 +172,10 @@ class Neighbourhoods:
         rounds.earlier = whole.optimum if base is not whole.base else None
         rounds.steadiness, rounds.branches, rounds.is_whole = STEADINESS, BRANCHES, False
         rounds.own = replace(rounds.own, checks=rounds.own.checks | whole.own.checks)
+        # With every check placed, no plan here can beat the whole scope's bound, so the solve may stop at it.
         if len(base.plan.slots) + len(unmet) >= len(whole.base.plan.slots) + len(self._scope.to_place):
             rounds.bound = whole.bound
-        rounds.follow({tail for tail in tails if self._is_followed(tail)}, 0)
+        rounds.own = with_tails_followed(rounds.scope, rounds.own, set(filter(self._is_followed, tails)), 0)
         while rounds.has_next and not budget.is_spent:
             rounds.solve_next(budget, 0.85, cutoff)
         return rounds.best
@@ -193,8 +194,7 @@ class Neighbourhoods:
         budget.spend(work.STEPS_TO_RELATE_A_TAIL * len(self._tails))
         named = {check.tail for check in (*scope.to_place, *scope.settled) if check.id in whole.own.checks}
         chosen, legs, own_layers, fleets = list[str](), 0, 0.0, set[str]()
-        # A stand-in holds the place of a check that is missed. In a solve without that check it would lose
-        # it.
+        # A stand-in keeps time free for a missed check. A solve without that check would fill the time.
         missed = (check.id for check in self._unmet(base, scope.tails) if base is not whole.base)
         busy = {whole.stand_ins.get(name) for name in missed}
         for tail in (*seeds, *(tail for tail in related.in_order(seeds, self._random) if tail not in busy)):
@@ -204,9 +204,8 @@ class Neighbourhoods:
             else:
                 own_layers += 0.5 * (tail in named)
                 fleets.add(scope.airline.fleet_of[tail].name)
-            if legs * len(whole.candidates.delays) * (own_layers + len(fleets)) > ARCS * size and len(
-                chosen
-            ) > len(seeds):
+            arcs = legs * len(whole.candidates.delays) * (own_layers + len(fleets))
+            if arcs > ARCS * size and len(chosen) > len(seeds):
                 break
             chosen.append(tail)
         return chosen

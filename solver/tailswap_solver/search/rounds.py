@@ -10,8 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from tailswap_solver import work
-from tailswap_solver.domain.arrays import END_OF_TIME, Mask
-from tailswap_solver.domain.legs import Legs
+from tailswap_solver.domain.arrays import Mask
 from tailswap_solver.methods.exact.branch import ABSOLUTE_GAP, MOST_BRANCHES, Aim, gap_allowed, solve_exactly
 from tailswap_solver.methods.exact.equal_cost import equal_cost_flows
 from tailswap_solver.methods.plain_bound import plain_bound
@@ -24,6 +23,7 @@ from tailswap_solver.network.layers import OwnLayers
 from tailswap_solver.network.scope import Scope
 from tailswap_solver.rules.revised import Fault
 from tailswap_solver.search.job import Job, Judged
+from tailswap_solver.search.own_layers import network_size, with_groups_split, with_tails_followed
 from tailswap_solver.tails.assign import Assigned, assign_tails
 from tailswap_solver.tails.assignment import NoAssignmentError
 from tailswap_solver.tails.trips import trips_of_flow
@@ -31,11 +31,10 @@ from tailswap_solver.work import WorkBudget
 
 Method = Callable[[Network, Aim, WorkBudget, Optimum | None], Flow]
 
-# A tail is first followed for this long after the window. Each time that is not enough, the time is trebled.
-FIRST_FOLLOW_MINUTES = 24 * 60
 # Tails in their own layers have countless routes of equal cost, among which the simplex wanders. This price
 # on each leg that changes tail ends that. It comes off the bound again, so small networks do without it.
 STEADINESS = 0.1
+PATIENCE_IN_A_NEIGHBOURHOOD = 0.3
 
 
 class Rounds:
@@ -43,6 +42,7 @@ class Rounds:
 
     best: the best plan so far that has no fault in this scope.
     latest: the last round's plan, which may have faults. stand_ins: who took its missed checks, by check.
+    own, offered: the next round's layers and variants. earlier: the optimum that it starts from.
     is_whole: False for a neighbourhood, whose bound is of no use.
     bound: infinite once it is proved that there is no plan.
     """
@@ -63,6 +63,8 @@ class Rounds:
             if check.release_airport != check.airport
         }
         self.own, self.offered = OwnLayers(scope.to_place_ids | moving), self.candidates.variants
+        fleets = np.concatenate([self.candidates.kept.fleet, self.offered.fleet])
+        self._arcs_by_fleet = np.bincount(fleets, minlength=len(scope.numbering.fleets))
         self.steadiness, self.branches, self.is_whole = KEEP_OTHERS, MOST_BRANCHES, True
         self._to_revision_cost = base.cost - self.candidates.base_cost
         self.plain_bound = self.bound = plain_bound(self.candidates) + self._to_revision_cost
@@ -100,18 +102,7 @@ class Rounds:
 
     def next_size(self) -> int:
         """About how many arcs the next round's network has."""
-        arcs, window = Arcs.join([self.candidates.kept, self.offered]), self.scope.window
-        by_fleet, size = np.bincount(arcs.fleet, minlength=len(self.scope.numbering.fleets)), float(len(arcs))
-        for aircraft in self.scope.aircraft:
-            deadlines = [check.deadline for check in aircraft.checks if check.id in self.own.checks]
-            end = END_OF_TIME if aircraft.tail in self.own.followed else max(deadlines, default=window.start)
-            share = min((end - window.start) / max(window.end - window.start, 1), 1)
-            size += by_fleet[self.scope.numbering.fleet_number[aircraft.fleet.name]] * max(share, 0)
-        size += sum(
-            by_fleet[self.scope.numbering.fleet_number[self.scope.airline.fleet_of[min(group)].name]]
-            for group in self.own.groups
-        )
-        return int(size)
+        return network_size(self.scope, self.own, self._arcs_by_fleet)
 
     def solve_next(self, budget: WorkBudget, share: float, cutoff: float = np.inf) -> None:
         """The flow may take this `share` of the work left. `cutoff` is a cost that a plan must beat to be of
@@ -145,24 +136,22 @@ class Rounds:
 
     def _ferries_from(self, earlier: Optimum) -> Arcs:
         """Those that are lawful here too."""
-        ferries, found = earlier.ferries, []
+        found = []
         for fleet in self.scope.fleets:
-            own = ferries[ferries.fleet == fleet]
-            found.append(
-                self.candidates.ferries.arcs(
-                    Flyer(fleet), own.origin, own.destination, own.departure, idle=True
-                )[0]
+            old = earlier.ferries[earlier.ferries.fleet == fleet]
+            arcs, _ = self.candidates.ferries.arcs(
+                Flyer(fleet), old.origin, old.destination, old.departure, idle=True
             )
+            found.append(arcs)
         return Arcs.join(found)
 
     def _assign(self, flow: Flow, budget: WorkBudget) -> None:
-        hint = (self.earlier and self.earlier.tail_of) or (
-            Assigned(self.scope).tail_of if self.base.moved else {}
-        )
+        hint = self.earlier.tail_of if self.earlier else {}
+        if not hint and self.base.moved:
+            hint = Assigned(self.scope).tail_of
+        patience = 1 if self.is_whole else PATIENCE_IN_A_NEIGHBOURHOOD
         try:
-            assigned = assign_tails(
-                self.scope, trips_of_flow(flow), hint, budget, 1 if self.is_whole else 0.3
-            )
+            assigned = assign_tails(self.scope, trips_of_flow(flow), hint, budget, patience)
         except NoAssignmentError:
             return
         plan = self.latest = self.job.judge(assigned.plan(), budget)
@@ -183,57 +172,20 @@ class Rounds:
         if checks or any(learnt):
             self.own = replace(self.own, checks=self.own.checks | checks)
             return True
-        tails = {fault.tail for fault in faults if fault.tail}
-        if self._split_groups(plan, tails - self.own.followed, flow.network.horizon):
+        if not faults and (rejoined := self._rejoined(flow, assigned)).any():
+            self.offered = self.offered[~rejoined]
             return True
-        if not faults:
-            if (rejoined := self._rejoined(flow, assigned)).any():
-                self.offered = self.offered[~rejoined]
-                return True
-            if self.scope.policy.tail_change_cost:
-                tails = set(plan.revised.tails) & self.scope.tails
-        return self.follow(tails, flow.network.horizon)
-
-    def _split_groups(self, plan: Judged, tails: set[str], horizon: int) -> bool:
-        """Where a tail flies a leg that it may not, parts the tails that may from those that may not."""
-        scope, groups, until = self.scope, list(self.own.groups), max(self.own.until, horizon)
-        for tail in sorted(tails):
-            fleet = scope.airline.fleet_of[tail]
-            legs = Legs.of(scope.numbering, plan.plan.lines[tail], scope.numbering.fleet_number[fleet.name])
-            leg = legs[np.flatnonzero(scope.rules.forbid_tail(legs, tail) & ~legs.is_ferry)[:1]]
-            group = next((group for group in groups if tail in group), None)
-            apart = {each for group in groups for each in group} | self.own.followed
-            alike = group or {each.tail for each in scope.aircraft if each.fleet is fleet} - apart
-            if allowed := {each for each in alike if len(leg) and not scope.rules.forbid_tail(leg, each)[0]}:
-                # The fleet's own layer keeps the tails that are in no group.
-                groups = [
-                    *(other for other in groups if other is not group),
-                    allowed,
-                    *([group - allowed] if group else []),
-                ]
-            until = max(until, int(leg.departure.max(initial=0)))
-        if len(groups) == len(self.own.groups) and until == max(self.own.until, horizon):
-            return False
-        self.own = replace(self.own, groups=groups, until=until)
-        return True
-
-    def follow(self, tails: set[str], horizon: int) -> bool:
-        """Gives the tails layers of their own, or if they have those, follows them for longer."""
-        own, end = self.own, self.scope.window.end
-        if tails - own.followed:
-            self.own = replace(
-                own, followed=own.followed | tails, until=max(own.until, end + FIRST_FOLLOW_MINUTES)
-            )
-            return True
-        ahead = (
-            item
-            for each in self.scope.aircraft
-            for item in (*(t.departure for t in each.trips[-1:]), *(c.deadline for c in each.checks))
+        before, horizon, tails = (
+            self.own,
+            flow.network.horizon,
+            {fault.tail for fault in faults if fault.tail},
         )
-        if tails and max(ahead, default=0) > horizon:
-            self.own = replace(own, until=end + 3 * (horizon - end))
-            return True
-        return False
+        self.own = with_groups_split(self.scope, before, plan.plan.lines, tails, horizon)
+        if self.own == before:
+            if not faults and self.scope.policy.tail_change_cost:
+                tails = self.scope.tails.intersection(plan.revised.tails)
+            self.own = with_tails_followed(self.scope, before, tails, horizon)
+        return self.own != before
 
     def _rejoined(self, flow: Flow, assigned: Assigned) -> Mask:
         """The options that fly the rest of a flight on its own, where the same tail has flown its start.
