@@ -26,8 +26,8 @@ _COLUMNS = ("type", "leg", "origin", "destination", "departure", "arrival", "fle
 class Legs:
     """Airports, fleets and legs are given by their numbers in `numbering`. Times are minutes since 1970.
 
-    leg: the published leg that is flown; for a non-stop, the first of the two that it replaces; -1 for a
-        ferry.
+    leg: the published leg that is flown; for a non-stop, the first of the two that it replaces;
+        -1 for a ferry.
     idle: whether these are ferries that lead neither into nor out of a check.
     """
 

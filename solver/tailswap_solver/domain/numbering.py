@@ -11,8 +11,8 @@ from tailswap_solver.problem import Problem
 
 
 class Timetable:
-    """The published legs as arrays. Each has one extra entry at the end, which a ferry's number (-1)
-    finds."""
+    """The published legs as arrays. Each has one extra entry at the end,
+    which a ferry's number (-1) finds."""
 
     def __init__(self, airline: Airline) -> None:
         self.airport_number = {name: number for number, name in enumerate(airline.geography.airports)}

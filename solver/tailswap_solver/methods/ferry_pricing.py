@@ -125,8 +125,8 @@ def _best_ferries(duals: Duals, layer: int, offers: Steps, needs: Steps, budget:
 def _extend(
     duals: Duals, layer: int, offers: Steps, ceiling: Floats, budget: WorkBudget
 ) -> tuple[Arcs, Ints, Floats]:
-    """The ferries that bring an aircraft to an airport for less than its ceiling, each with its offer and
-    that price."""
+    """The ferries that bring an aircraft to an airport for less than its ceiling,
+    each with its offer and that price."""
     network, flyer = duals.network, duals.network.layers[layer].flyer
     ferries, origin = network.candidates.ferries, place_of(offers.key)
     room = ceiling - ferries.idle_cost[flyer.fleet]

@@ -13,8 +13,8 @@ from tailswap_solver.network.scope import Aircraft
 
 
 class Boundary:
-    """Aircraft i starts at place `first_source` + i. After those comes a place for each fleet's escape
-    arcs."""
+    """Aircraft i starts at place `first_source` + i.
+    After those comes a place for each fleet's escape arcs."""
 
     def __init__(self, candidates: Candidates, layout: Layout, first_source: int, horizon: int) -> None:
         scope, numbering = candidates.scope, candidates.scope.numbering
@@ -50,8 +50,8 @@ class Boundary:
         return max(moves)[1]
 
     def starts(self) -> Arcs:
-        """Each aircraft joins its first layer where it stands, or by a ferry from a check that is called
-        off."""
+        """Each aircraft joins its first layer where it stands,
+        or by a ferry from a check that is called off."""
         scope, ferries, layers = self._scope, self._ferries, ints(self._layout.first_layer)
         airport = ints([scope.numbering.airport_number[aircraft.airport] for aircraft in scope.aircraft])
         ready = ints([max(aircraft.ready, scope.window.start) for aircraft in scope.aircraft])
@@ -81,8 +81,8 @@ class Boundary:
         return Arcs.join(found)
 
     def handovers(self) -> Arcs:
-        """From each group's layer, and each followed tail's last, to each airport where its fleet must
-        end."""
+        """From each group's layer, and each followed tail's last,
+        to each airport where its fleet must end."""
         layers, fleets = self._layout.layers, len(self._scope.numbering.fleets)
         last = ints([index for index in range(fleets, len(layers)) if layers[index].end == END_OF_TIME])
         which, sink = matches(ints([layers[index].fleet for index in last]), self._sinks // self._width)

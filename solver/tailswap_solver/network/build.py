@@ -234,8 +234,8 @@ class Network:
         return routed, free
 
     def _for_its_tails(self, arcs: Arcs, index: int) -> Arcs:
-        """Drops the arcs that no tail of the layer may fly, and charges for the legs that surely change
-        tail."""
+        """Drops the arcs that no tail of the layer may fly,
+        and charges for the legs that surely change tail."""
         scope, numbering, layer = self.scope, self.scope.numbering, self.layers[index]
         price = scope.policy.tail_change_cost + self._steadiness
         if not (layer.tail or self.own.followed or scope.rules.on_tails or price > KEEP_OTHERS):
@@ -289,8 +289,8 @@ class Network:
         return Arcs.join([arcs, *added, out_of_checks])
 
     def _as_planned(self, check: Check, way_in: Arcs) -> Mask:
-        """The way in that the check's tail takes now. Another that is as cheap often suits only another
-        tail."""
+        """The way in that the check's tail takes now.
+        Another that is as cheap often suits only another tail."""
         own: Mask = self.tail_in_base(way_in) == self.scope.numbering.tail_number[check.tail]
         return (
             own if own.any() and check.id not in self.scope.to_place_ids else np.equal(way_in.kind, Kind.STAY)

@@ -96,8 +96,8 @@ class Ferries:
         return arcs, index
 
     def moved(self, flyer: Flyer, arcs: Arcs, *, later: bool = True, idle: bool = False) -> tuple[Arcs, Ints]:
-        """The same ferries at the next time at which they may count in other constraints, such as the next
-        hour."""
+        """The same ferries at the next time at which they may count in other constraints,
+        such as the next hour."""
         ferries = Legs.ferries(self._numbering, flyer.fleet, arcs.origin, arcs.destination, arcs.departure)
         step = np.full(len(arcs), NEVER)
         for constraints in self._constraints:
@@ -110,8 +110,8 @@ class Ferries:
         return moved, index[kept]
 
     def with_other_times(self, flyer: Flyer, arcs: Arcs, landing: Span, *, later: bool) -> Iterator[Arcs]:
-        """The ferries, and then again at each other time that constraints tell apart, while they land in the
-        span."""
+        """The ferries, and then again at each other time that constraints tell apart,
+        while they land in the span."""
         yield arcs
         for _ in range(MOST_OTHER_TIMES if self._constraints else 0):
             arcs = arcs[(landing.start <= arcs.landed) & (arcs.landed <= landing.end)]

@@ -76,8 +76,8 @@ class FlightBatch:
                     yield self._nonstop(range(first, first + 2), filters)
 
     def _choices(self, first: int) -> tuple[Ints, Ints, Ints]:
-        """Each flight with each fleet of its swap group and each delay of this leg, for the rules to
-        judge."""
+        """Each flight with each fleet of its swap group and each delay of this leg,
+        for the rules to judge."""
         fleets, swaps = self.numbering.fleets, "swap" in self.policy.strategies
         present = ints(self.scope.fleets)
         alike = np.array(
@@ -103,8 +103,8 @@ class FlightBatch:
     def _stretch(
         self, span: range, filters: Sequence[LegFilter], may_wait: bool
     ) -> tuple[Arcs, FlightOptions]:
-        """These legs flown back to back. Each after the first has the least delay that it can, or may
-        wait."""
+        """These legs flown back to back. Each after the first has the least delay that it can,
+        or may wait."""
         flight, fleet, delay = self._choices(span[0])
         published, count, delays = self.numbering.published, len(self.delays), [delay]
         keep = self._allowed(Legs.planned(self.numbering, self.leg[flight, span[0]], fleet, delay), filters)

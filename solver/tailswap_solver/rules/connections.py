@@ -89,8 +89,8 @@ class Connections(Rule):
     def _touched(
         self, revised: Revised
     ) -> Iterator[tuple[ConnectionRow, BrokenConnection | None, BrokenConnection | None]]:
-        """Each connection with a leg that is retimed, cancelled or reinstated: as it was, and as it is
-        now."""
+        """Each connection with a leg that is retimed, cancelled or reinstated: as it was,
+        and as it is now."""
         old, new = ({leg for leg, _ in flown.values()} for flown in (revised.before, revised.after))
         rows = self.airline.derived(_rows_by_leg)
         for index in sorted({index for leg in old ^ new for index in rows.get(leg.id, ())}):

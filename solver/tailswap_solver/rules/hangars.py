@@ -108,8 +108,8 @@ class Hangars(Rule):
                 yield Fault(f"check {check.id} has no free bay at {check.airport}")
 
     def _has_room(self, slot: Check, checks: Iterable[Check]) -> bool:
-        """Whether, at every moment of the slot, its tail can be given a bay beside the tails already in
-        one."""
+        """Whether, at every moment of the slot,
+        its tail can be given a bay beside the tails already in one."""
         others = [
             c for c in checks if c.airport == slot.airport and c.tail != slot.tail and self._needs_a_bay(c)
         ]

@@ -39,8 +39,8 @@ class Rule:
     """What messages call the rule, as in "there is a plan without the curfews"."""
 
     depends_on_time = False
-    """True if the same leg may be allowed at one time and forbidden at another. Override `next_change`
-    too."""
+    """True if the same leg may be allowed at one time and forbidden at another.
+    Override `next_change` too."""
 
     shapes_window = False
     """True if the ferries that define the window keep this rule."""

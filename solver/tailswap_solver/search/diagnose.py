@@ -57,8 +57,8 @@ class _Diagnosis:
 
     def _trial(self, problem: Problem, without: Collection[type[Rule]] = ()) -> Judged | None:
         """Any valid plan, if one is found."""
-        # Savings and tail changes decide which plan is best, never whether there is one, and they widen the
-        # search.
+        # Savings and tail changes decide which plan is best, never whether there is one,
+        # and they widen the search.
         policy = problem.policy.model_copy(update={"count_savings": False, "tail_change_cost": 0})
         problem, hours = replace(problem, policy=policy), policy.max_margin_hours
         if self.budget.is_spent or (not without and any(plain_obstacles(problem))):

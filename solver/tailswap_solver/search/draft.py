@@ -1,5 +1,5 @@
-"""Going on from a proposal that awaits its verdict, so that a new check does not reopen all the earlier
-ones."""
+"""Going on from a proposal that awaits its verdict,
+so that a new check does not reopen all the earlier ones."""
 
 from dataclasses import dataclass, replace
 
@@ -34,8 +34,8 @@ class Draft:
 
 
 def usable_draft(rules: Rules, budget: WorkBudget) -> Draft | None:
-    """The problem's draft, if it is still valid for the checks that it was made for and has something to
-    give."""
+    """The problem's draft, if it is still valid for the checks that it was made for
+    and has something to give."""
     problem, policy = rules.problem, rules.problem.policy
     if problem.draft is None or any(
         rotation.tail not in problem.plan for rotation in problem.draft.rotations

@@ -17,8 +17,8 @@ from tailswap_solver.search.neighbourhoods import MOST_WORK, TINY, Neighbourhood
 from tailswap_solver.search.rounds import STEADINESS, Rounds
 from tailswap_solver.work import WorkBudget
 
-# Sizes of a network, in arcs. A huge one begins with neighbourhoods, which often find a plan that costs
-# nothing.
+# Sizes of a network, in arcs. A huge one begins with neighbourhoods,
+# which often find a plan that costs nothing.
 SMALL, MIDDLING, HUGE = 6000, 25_000, 100_000
 # A gap, as a share of the cost, that a large scope does not work to close.
 GOOD_ENOUGH = 0.01

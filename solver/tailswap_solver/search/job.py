@@ -20,8 +20,8 @@ def ignore_stage(stage: str) -> None:
 
 @dataclass(frozen=True)
 class Judged:
-    """A working plan with the validator's faults, its true cost, and how many legs it moves to other
-    tails."""
+    """A working plan with the validator's faults, its true cost,
+    and how many legs it moves to other tails."""
 
     plan: WorkingPlan
     revised: Revised

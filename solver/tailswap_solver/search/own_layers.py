@@ -16,8 +16,8 @@ FIRST_FOLLOW_MINUTES = 24 * 60
 
 
 def with_groups_split(scope: Scope, own: OwnLayers, plan: Plan, tails: Set[str], horizon: int) -> OwnLayers:
-    """Where one of the tails flies a leg that it may not, parts the tails that may from those that may
-    not."""
+    """Where one of the tails flies a leg that it may not,
+    parts the tails that may from those that may not."""
     groups, until = list(own.groups), own.until
     for tail in sorted(tails - own.followed):
         fleet = scope.airline.fleet_of[tail]

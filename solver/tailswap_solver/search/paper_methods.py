@@ -65,8 +65,8 @@ def _refusal(method: str, rule: str) -> UnsupportedRuleError:
 
 
 def _lagrangian_tolerance(scope: Scope) -> float:
-    """The paper's gap on the window's profit. The scope gets a share of it, by its fleets' part in that
-    profit."""
+    """The paper's gap on the window's profit. The scope gets a share of it,
+    by its fleets' part in that profit."""
     if scope.policy.method != "lagrangian":
         return 0
     profit, groups = planned_profit(scope.airline, scope.window), dict[str | None, float]()

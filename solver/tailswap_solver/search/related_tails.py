@@ -39,8 +39,8 @@ class RelatedTails:
                     self.affinity[pair, pair[::-1]] += weight
 
     def _meetings(self, problem: Problem, plan: Plan, span: Span) -> Floats:
-        """How often each two tails meet. A meeting counts more at a quiet airport, where there is less
-        choice."""
+        """How often each two tails meet. A meeting counts more at a quiet airport,
+        where there is less choice."""
         by_airport: dict[str, list[tuple[int, int, int]]] = {}
         for number, tail in enumerate(self.tails):
             for stay in stays(problem.airline, tail, plan[tail]):

@@ -105,8 +105,8 @@ class Rounds:
         return network_size(self.scope, self.own, self._arcs_by_fleet)
 
     def solve_next(self, budget: WorkBudget, share: float, cutoff: float = np.inf) -> None:
-        """The flow may take this `share` of the work left. `cutoff` is a cost that a plan must beat to be of
-        use."""
+        """The flow may take this `share` of the work left.
+        `cutoff` is a cost that a plan must beat to be of use."""
         earlier, self.has_next = self.earlier, False
         offered = Arcs.join([self.offered, self._ferries_from(earlier)]) if earlier else self.offered
         network = Network(self.candidates, self.own, offered, self.steadiness)

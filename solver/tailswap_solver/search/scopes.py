@@ -7,16 +7,16 @@ from tailswap_solver.plan import Plan, Span
 from tailswap_solver.rules.all_rules import Rules
 from tailswap_solver.rules.rule import Rule
 
-# Where rules tie the fleets together, all fleets are solved as one if the window has at most this many
-# flights.
+# Where rules tie the fleets together, all fleets are solved as one if the window has
+# at most this many flights.
 FEW_FLIGHTS = 400
 
 
 def independent_parts(rules: Rules, window: Span, plan: Plan, checked: Collection[str]) -> list[list[str]]:
     """The tails of each swap group that has one of the `checked` tails; of every group, if savings count.
 
-    Groups are one part where a rule ties them together, as an airport's capacity does. Locked tails are left
-    out.
+    Groups are one part where a rule ties them together, as an airport's capacity does.
+    Locked tails are left out.
     """
     problem = rules.problem
     airline, swaps = problem.airline, "swap" in problem.policy.strategies

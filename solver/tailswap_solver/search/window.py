@@ -38,8 +38,8 @@ def stays(airline: Airline, tail: str, line: Line) -> Iterator[Stay]:
 def ferry_departure(
     rules: Rules, tail: str, origin: str, destination: str, wanted: int, *, later: bool
 ) -> int | None:
-    """The nearest time, later or else earlier, at which range, barred airports and curfews allow the
-    ferry."""
+    """The nearest time, later or else earlier, at which range,
+    barred airports and curfews allow the ferry."""
     numbering = rules.numbering
     route = (ints([numbering.airport_number[airport]]) for airport in (origin, destination))
     fleet = numbering.fleet_number[rules.problem.airline.fleet_of[tail].name]

@@ -53,8 +53,8 @@ def assign_tails(
     budget: WorkBudget,
     patience: float = 1,
 ) -> Assigned:
-    """`hint` gives each leg's tail in an earlier answer for like trips. `patience` scales the local
-    search."""
+    """`hint` gives each leg's tail in an earlier answer for like trips.
+    `patience` scales the local search."""
     result = Assigned(scope)
     for number, fleet in fleets.items():
         aircraft = [each for each in scope.aircraft if each.fleet is scope.numbering.fleets[number]]

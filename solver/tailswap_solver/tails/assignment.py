@@ -23,8 +23,8 @@ SHUNNED = 2.0
 # A leg moved a week into the window counts this much more, so that tails return to their own lines soonest.
 LATENESS = 2e-3
 WEEK = 7 * 24 * 60
-# What a leg costs on its second-best tail: its current one when a check is given back, else its published
-# one.
+# What a leg costs on its second-best tail: its current one when a check is given back,
+# else its published one.
 STAYS_CHANGED, GOES_BACK = 0.6, 0.99
 
 
@@ -176,8 +176,8 @@ class TailAssignment:
         return float(self.costs(np.arange(len(flyer)), flyer).sum()) + stakes(self.over_limit(flyer))
 
     def first_answer(self, wanted: Ints) -> Ints:
-        """Each trip in turn takes its wanted tail if that is free, or else the free tail that is least
-        needed."""
+        """Each trip in turn takes its wanted tail if that is free,
+        or else the free tail that is least needed."""
         at, ready = list(self.opening_airport), list(self.opening_ready)
         wants = np.where(self.checked >= 0, self.checked, wanted).tolist()
         ahead: list[list[Trip]] = [[] for _ in range(self.size)]

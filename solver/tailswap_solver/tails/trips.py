@@ -16,8 +16,8 @@ from tailswap_solver.plan import Leg, Trip
 class FleetTrips:
     """One fleet's trips from the window's start to the schedule's end.
 
-    openings: by tail, a trip that goes straight on from where the tail stands, as into a check that has
-        begun.
+    openings: by tail, a trip that goes straight on from where the tail stands,
+        as into a check that has begun.
     trips: all others, each with its tail if that is already known, and else with its shared layer if that is.
     shared_layer: by tail, the layer whose trips it may take; -1 for a tail whose trips are all known.
     """

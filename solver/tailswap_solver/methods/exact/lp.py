@@ -34,8 +34,8 @@ _DEVEX, _STEEPEST_EDGE = 1, 2
 DEVEX_ITERATIONS = 2500
 MOST_ITERATIONS = 2**31 - 1
 INTEGER = 1e-6
-# A solve has stalled when it gains less than this share. One that needs no bound ends after so many rounds of
-# it.
+# A solve has stalled when it gains less than this share.
+# One that needs no bound ends after so many rounds of it.
 LEAST_GAIN, IDLE_ROUNDS = 1e-3, 2
 # One that needs a bound ends there only after this much effort, with a bound this near its value.
 LONG_SOLVE, NEAR = 0.12, 0.025
@@ -289,8 +289,8 @@ class Relaxation:
         return True
 
     def bound_so_far(self) -> float:
-        """After an unfinished solve. Any duals give a Lagrangian bound, if no unlisted ferry gains under
-        them."""
+        """After an unfinished solve. Any duals give a Lagrangian bound,
+        if no unlisted ferry gains under them."""
         matrix, aircraft = self.matrix, len(self.network.scope.aircraft)
         # The most that each column can be in a plan.
         most = np.full(len(matrix.cost), float(aircraft))

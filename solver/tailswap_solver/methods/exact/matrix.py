@@ -65,8 +65,8 @@ class Matrix:
         cost = np.concatenate(
             [*unserved, np.zeros(len(ground)), arcs.cost, np.zeros(len(slacks)), excess_cost]
         )
-        # A bounded arc may have a negative reduced cost without a first phase. A second ferry gets a second
-        # arc.
+        # A bounded arc may have a negative reduced cost without a first phase.
+        # A second ferry gets a second arc.
         upper = np.full(len(cost), np.inf)
         upper[first_arc:first_slack][bounded | ((arcs.kind < Kind.STAY) & (arcs.span == 0))] = 1
         right_side = np.concatenate([np.ones(covers), timeline.supply, side.limit[side_rows]])

@@ -110,8 +110,8 @@ def first_basis(network: Network, duals: Duals, earlier: Optimum | None) -> Basi
 
 
 def _covering_arcs(network: Network, duals: Duals, earlier: Optimum | None) -> Ints:
-    """The arc that serves each cover row at first, in its tail's own layer if there is one; -1 if none
-    does."""
+    """The arc that serves each cover row at first, in its tail's own layer if there is one;
+    -1 if none does."""
     arcs, legs, number = network.arcs, len(network.candidates.legs), network.scope.numbering.tail_number
     if earlier and earlier.duals.network.candidates is network.candidates:
         names = [
