@@ -40,7 +40,7 @@ class Rule:
 
     depends_on_time = False
     """True if the same leg may be allowed at one time and forbidden at another.
-    Override `next_change` too."""
+    To save work, override `next_change` too."""
 
     shapes_window = False
     """True if the ferries that define the window keep this rule."""
@@ -67,7 +67,7 @@ class Rule:
 
     def next_change(self, legs: Legs, *, later: bool) -> Ints:
         """By how many minutes each leg must move, later or else earlier, before the answer may change."""
-        return np.full(len(legs), NEVER)
+        return np.full(len(legs), 1 if self.depends_on_time else NEVER)
 
     def must_fly(self) -> Set[str]:
         """The published legs that may not be cancelled."""

@@ -9,7 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailswap_solver.methods.exact.branch import DIVE_BRANCHES, MOST_BRANCHES
+from tailswap_solver.methods.exact.branch import DIVE_BRANCHES, MOST_BRANCHES, RELATIVE_GAP
+from tailswap_solver.methods.exact.lp import Proof
 from tailswap_solver.network.candidates import KEEP_OTHERS
 from tailswap_solver.network.scope import Scope
 from tailswap_solver.search.job import Job, Judged
@@ -20,12 +21,13 @@ from tailswap_solver.work import WorkBudget
 # Sizes of a network, in arcs. A huge one begins with neighbourhoods,
 # which often find a plan that costs nothing.
 SMALL, MIDDLING, HUGE = 6000, 25_000, 100_000
-# A gap, as a share of the cost, that a large scope does not work to close.
+# With several checks in a large network, the search ends at a gap of this share of the cost.
 GOOD_ENOUGH = 0.01
 MANY_CHECKS = 3
 
 # Shares of the work that is left.
-FIRST_ROUND, LATER_ROUND, REPAIR, FIRST_PLAN, BEFORE_A_WIDER_WINDOW = 0.55, 0.7, 0.2, 0.5, 0.3
+FIRST_ROUND, FIRST_ROUND_OF_ONE_CHECK, LATER_ROUND = 0.55, 0.9, 0.7
+REPAIR, FIRST_PLAN, BEFORE_A_WIDER_WINDOW = 0.2, 0.5, 0.3
 # Rounds end when this share of all the work has gone by without narrowing the gap.
 WITHOUT_GAIN = 0.2
 # A round is begun only if the work left would pay for this many steps for each of its arcs. Later rounds
@@ -50,9 +52,9 @@ def solve_scope(
     if not rounds.best and rounds.bound < np.inf:
         rounds.offer(neighbourhoods.repair(base, budget, TINY))
     if rounds.best and not _is_done(rounds):
-        rounds.offer(neighbourhoods.improve(rounds.best, left))
+        rounds.offer(neighbourhoods.improve(rounds.best, left.part(0.9)))
     if not job.any_plan:
-        rounds.try_equal_cost_flows(budget)
+        rounds.move_fewer_legs(WorkBudget(MOST_WORK * max(scope.policy.effort, 1), whole=budget))
     return rounds
 
 
@@ -60,7 +62,7 @@ def _take_rounds(rounds: Rounds, neighbourhoods: Neighbourhoods, everything: Wor
     """Returns the budget for the rest of the search."""
     budget, base, spent_at_last_gain = everything, rounds.base, 0.0
     while not _is_done(rounds) and _can_go_on(rounds, budget if rounds.best else everything):
-        latest, gap, spent = rounds.latest, _gap(rounds), everything.spent
+        latest, gap, spent, size = rounds.latest, _gap(rounds), everything.spent, rounds.next_size()
         _solve_next(rounds, budget if rounds.best else everything)
         if (
             rounds.job.may_grow
@@ -74,7 +76,8 @@ def _take_rounds(rounds: Rounds, neighbourhoods: Neighbourhoods, everything: Wor
         if names_all := misses_many and rounds.next_size() <= MIDDLING:
             # The other checks would be missed one after another, at a round each.
             rounds.own = replace(rounds.own, checks=rounds.own.checks | rounds.scope.to_place_ids)
-        is_quick = names_all or rounds.next_size() <= SMALL or everything.spent - spent < MOST_WORK
+        was_quick = everything.spent - spent < MOST_WORK and rounds.next_size() < 1.4 * size
+        is_quick = names_all or was_quick or rounds.next_size() <= 2 * SMALL
         if _is_done(rounds) or (
             rounds.has_next and is_quick and everything.spent < everything.left / (1 if names_all else 2)
         ):
@@ -97,13 +100,22 @@ def _take_rounds(rounds: Rounds, neighbourhoods: Neighbourhoods, everything: Wor
 
 def _solve_next(rounds: Rounds, budget: WorkBudget) -> None:
     is_small, effort = rounds.next_size() <= SMALL, rounds.scope.policy.effort
+    has_own_layers = any((rounds.own.checks, rounds.own.followed, rounds.own.groups))
     rounds.branches = MOST_BRANCHES if is_small else round(DIVE_BRANCHES * max(effort, 1))
-    rounds.steadiness = KEEP_OTHERS if is_small or not rounds.earlier else STEADINESS
-    if budget.spent < 2 * MOST_WORK:
-        # While rounds are quick, steadiness may take only a part of the gap that is good enough.
-        affordable = GOOD_ENOUGH / 3 * abs(rounds.bound) / max(len(rounds.candidates.legs), 1)
-        rounds.steadiness = min(rounds.steadiness, max(affordable, 1e-4))
-    rounds.solve_next(budget, LATER_ROUND if rounds.flow else FIRST_ROUND)
+    rounds.steadiness = STEADINESS if rounds.earlier and has_own_layers and not is_small else KEEP_OTHERS
+    if _is_single(rounds) or budget.spent < 2 * MOST_WORK:
+        # Steadiness comes off the bound, and may take only a part of the gap that the search aims for.
+        aim = (RELATIVE_GAP if _is_single(rounds) else GOOD_ENOUGH) * abs(rounds.bound - rounds.base.cost)
+        affordable = aim / 4 / max(len(rounds.candidates.legs), 1)
+        rounds.steadiness = min(rounds.steadiness, max(affordable, KEEP_OTHERS))
+    if not (is_small or _is_single(rounds)):
+        rounds.proof = Proof.NEAR if rounds.flow else Proof.LATER
+    first_share = FIRST_ROUND_OF_ONE_CHECK if _is_single(rounds) else FIRST_ROUND
+    rounds.solve_next(budget, LATER_ROUND if rounds.flow else first_share)
+
+
+def _is_single(rounds: Rounds) -> bool:
+    return len(rounds.scope.to_place) <= 1
 
 
 def _gap(rounds: Rounds) -> float:
@@ -113,8 +125,11 @@ def _gap(rounds: Rounds) -> float:
 def _is_done(rounds: Rounds) -> bool:
     if rounds.best is None:
         return bool(rounds.bound == np.inf)
-    is_large = rounds.flow is not None and len(rounds.flow.network.arcs) > SMALL
-    is_near = is_large and _gap(rounds) <= GOOD_ENOUGH / max(rounds.scope.policy.effort, 1)
+    is_near = False
+    if rounds.flow and len(rounds.flow.network.arcs) > SMALL and not _is_single(rounds):
+        # No more work would close the part of the gap that steadiness has taken off the bound.
+        gap = _gap(rounds) - rounds.flow.network.tie_breaks / max(abs(rounds.best.cost), 1)
+        is_near = gap <= GOOD_ENOUGH / max(rounds.scope.policy.effort, 1)
     return rounds.job.any_plan or rounds.closes_gap(rounds.best.cost) or is_near
 
 

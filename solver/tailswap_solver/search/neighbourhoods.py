@@ -12,6 +12,7 @@ from random import Random
 import numpy as np
 
 from tailswap_solver import work
+from tailswap_solver.methods.exact.lp import Proof
 from tailswap_solver.network.scope import Scope
 from tailswap_solver.plan import Check, Span
 from tailswap_solver.rules.structure import line_faults
@@ -38,6 +39,7 @@ class Neighbourhoods:
     def __init__(self, whole: Rounds) -> None:
         self._whole, self._job, self._scope = whole, whole.job, whole.scope
         self._problem, self._random = whole.job.problem, Random(0)
+        self._asked: set[object] = set()
         self._tails = [each.tail for each in whole.scope.aircraft]
 
     @cached_property
@@ -152,6 +154,10 @@ class Neighbourhoods:
         """The first seed's checks are placed. Other tails' checks that the plan misses are left for later,
         unless their stand-ins are here too, whose time they would otherwise lose."""
         tails, whole = self._choose(base, seeds, span, size, budget), self._whole
+        if (
+            asked := (seeds[0] if base.faults else "", frozenset(tails), span, base.cost, base.moved)
+        ) in self._asked:
+            return None
         stand_ins = whole.stand_ins if base is not whole.base else {}
         fits = {name for name, window in self._window_of.items() if Span.around([span, window]) == span}
         again = [
@@ -170,7 +176,7 @@ class Neighbourhoods:
             self._job, Scope(self._job.rules, span, base.plan, tails, [*again, *unmet]), base, budget
         )
         rounds.earlier = whole.optimum if base is not whole.base else None
-        rounds.steadiness, rounds.branches, rounds.is_whole = STEADINESS, BRANCHES, False
+        rounds.steadiness, rounds.branches, rounds.proof = STEADINESS, BRANCHES, Proof.NONE
         rounds.own = replace(rounds.own, checks=rounds.own.checks | whole.own.checks)
         # With every check placed, no plan here can beat the whole scope's bound, so the solve may stop at it.
         if len(base.plan.slots) + len(unmet) >= len(whole.base.plan.slots) + len(self._scope.to_place):
@@ -178,6 +184,8 @@ class Neighbourhoods:
         rounds.own = with_tails_followed(rounds.scope, rounds.own, set(filter(self._is_followed, tails)), 0)
         while rounds.has_next and not budget.is_spent:
             rounds.solve_next(budget, 0.85, cutoff)
+        if budget.left > budget.spent / 4:
+            self._asked.add(asked)
         return rounds.best
 
     def _is_followed(self, tail: str) -> bool:

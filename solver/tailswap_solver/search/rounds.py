@@ -5,6 +5,7 @@ the next round solves again. Every round's network is a relaxation, so every rou
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from tailswap_solver import work
 from tailswap_solver.domain.arrays import Mask
 from tailswap_solver.methods.exact.branch import ABSOLUTE_GAP, MOST_BRANCHES, Aim, gap_allowed, solve_exactly
 from tailswap_solver.methods.exact.equal_cost import equal_cost_flows
+from tailswap_solver.methods.exact.lp import Proof
 from tailswap_solver.methods.plain_bound import plain_bound
 from tailswap_solver.methods.result import Flow, Optimum, Statistics
 from tailswap_solver.network.arcs import Arcs, Kind
@@ -26,7 +28,7 @@ from tailswap_solver.search.job import Job, Judged
 from tailswap_solver.search.own_layers import network_size, with_groups_split, with_tails_followed
 from tailswap_solver.tails.assign import Assigned, assign_tails
 from tailswap_solver.tails.assignment import NoAssignmentError
-from tailswap_solver.tails.trips import trips_of_flow
+from tailswap_solver.tails.trips import trips_of_flow, trips_of_plan
 from tailswap_solver.work import WorkBudget
 
 Method = Callable[[Network, Aim, WorkBudget, Optimum | None], Flow]
@@ -43,7 +45,6 @@ class Rounds:
     best: the best plan so far that has no fault in this scope.
     latest: the last round's plan, which may have faults. stand_ins: who took its missed checks, by check.
     own, offered: the next round's layers and variants. earlier: the optimum that it starts from.
-    is_whole: False for a neighbourhood, whose bound is of no use.
     bound: infinite once it is proved that there is no plan.
     """
 
@@ -65,7 +66,7 @@ class Rounds:
         self.own, self.offered = OwnLayers(scope.to_place_ids | moving), self.candidates.variants
         fleets = np.concatenate([self.candidates.kept.fleet, self.offered.fleet])
         self._arcs_by_fleet = np.bincount(fleets, minlength=len(scope.numbering.fleets))
-        self.steadiness, self.branches, self.is_whole = KEEP_OTHERS, MOST_BRANCHES, True
+        self.steadiness, self.branches, self.proof = KEEP_OTHERS, MOST_BRANCHES, Proof.EXACT
         self._to_revision_cost = base.cost - self.candidates.base_cost
         self.plain_bound = self.bound = plain_bound(self.candidates) + self._to_revision_cost
         self.best: Judged | None = None
@@ -115,7 +116,7 @@ class Rounds:
         self.job.on_stage("network")
         cutoff = min(cutoff, self.best.cost) if self.best else cutoff
         aim = Aim(
-            self.bound - self._to_revision_cost, cutoff - self._to_revision_cost, self.branches, self.is_whole
+            self.bound - self._to_revision_cost, cutoff - self._to_revision_cost, self.branches, self.proof
         )
         flow = self.flow = self._method(network, aim, budget.part(share), earlier)
         self.statistics = replace(
@@ -149,7 +150,7 @@ class Rounds:
         hint = self.earlier.tail_of if self.earlier else {}
         if not hint and self.base.moved:
             hint = Assigned(self.scope).tail_of
-        patience = 1 if self.is_whole else PATIENCE_IN_A_NEIGHBOURHOOD
+        patience = PATIENCE_IN_A_NEIGHBOURHOOD if self.proof is Proof.NONE else 1
         try:
             assigned = assign_tails(self.scope, trips_of_flow(flow), hint, budget, patience)
         except NoAssignmentError:
@@ -158,9 +159,12 @@ class Rounds:
         self.stand_ins, faults = assigned.missed, self.faults_of(plan)
         self.offer(plan)
         is_as_priced = plan.cost <= flow.cost + self._to_revision_cost + 10 * ABSOLUTE_GAP
-        if faults or not is_as_priced:
-            self.earlier = replace(flow.optimum, tail_of=assigned.tail_of) if flow.optimum else None
-            self.has_next = self._tighten(flow, assigned, plan, faults)
+        self.earlier = replace(flow.optimum, tail_of=assigned.tail_of) if flow.optimum else None
+        is_flawed = bool(faults) or not is_as_priced
+        # A round that put off its proof is followed by one that gives it.
+        self.has_next = (
+            is_flawed and self._tighten(flow, assigned, plan, faults)
+        ) or self.proof is Proof.LATER
 
     def _tighten(self, flow: Flow, assigned: Assigned, plan: Judged, faults: Sequence[Fault]) -> bool:
         """Changes the next round's network so that this plan's flaws show in it. False if nothing would."""
@@ -202,15 +206,18 @@ class Rounds:
                 rejoined |= (offered.row == row) & (offered.fleet == fleet) & (offered.kind == Kind.VARIANT)
         return rejoined
 
-    def try_equal_cost_flows(self, budget: WorkBudget) -> None:
-        """Keeps the steadiest of the best plan and those of a few flows that cost the same."""
-        if (
-            not self.flow
-            or self.best is not self.latest
-            or self.scope.problem.gives_back
-            or self.scope.policy.count_savings
-        ):
-            return
-        for flow in equal_cost_flows(self.flow, budget):
-            plan = self.job.judge(assign_tails(self.scope, trips_of_flow(flow), {}, budget).plan(), budget)
-            self.offer(plan)
+    def move_fewer_legs(self, budget: WorkBudget) -> None:
+        """Tries other flows of the same cost if the best plan is the last round's. One from neighbourhoods
+        gets its tails assigned again, over whole fleets."""
+        scope, best = self.scope, self.best
+        if best and best is not self.latest:
+            whole = Scope(scope.rules, scope.window, best.plan, scope.tails, ())
+            with suppress(NoAssignmentError):
+                self.offer(
+                    self.job.judge(assign_tails(whole, trips_of_plan(whole), {}, budget).plan(), budget)
+                )
+        elif self.flow and not (scope.problem.gives_back or scope.policy.count_savings):
+            for flow in equal_cost_flows(self.flow, budget):
+                self.offer(
+                    self.job.judge(assign_tails(scope, trips_of_flow(flow), {}, budget).plan(), budget)
+                )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailswap_solver.domain.arrays import Ints
-from tailswap_solver.methods.exact.lp import INTEGER, Choices, Relaxation
+from tailswap_solver.methods.exact.lp import INTEGER, Choices, Proof, Relaxation
 from tailswap_solver.methods.result import Flow, Optimum, Statistics
 from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.network.build import Network
@@ -22,21 +22,21 @@ MOST_BRANCHES = 300
 
 class Aim(NamedTuple):
     """floor: a cost that no plan can beat. cutoff: a cost that a plan must beat to be of use.
-    branches: how many to explore once a plan is known. prove: whether the bound is worth work."""
+    branches: how many to explore once a plan is known."""
 
     floor: float
     cutoff: float = np.inf
     branches: int = MOST_BRANCHES
-    prove: bool = True
+    proof: Proof = Proof.EXACT
 
 
 def solve_exactly(network: Network, aim: Aim, budget: WorkBudget, earlier: Optimum | None = None) -> Flow:
     relaxation = Relaxation(network, budget, earlier)
     floor = aim.floor + gap_allowed(aim.floor - network.candidates.base_cost) / 2 + network.usual_tie_breaks
-    value = relaxation.solve(floor, prove=aim.prove)
+    value = relaxation.solve(floor, aim.proof)
     statistics = Statistics.of(network, relaxation.arcs, relaxation.timeline, relaxation.iterations)
     if value is None:
-        bound = relaxation.bound_so_far() if aim.prove else aim.floor
+        bound = relaxation.bound_so_far() if aim.proof is not Proof.NONE else aim.floor
         return Flow(network, relaxation.best, relaxation.best_cost, bound, statistics)
     optimum = relaxation.optimum() if value < np.inf else None
     best = Flow(network, relaxation.best, relaxation.best_cost, value, statistics, optimum)
@@ -100,7 +100,7 @@ def _branch_and_price(relaxation: Relaxation, best: Flow, aim: Aim) -> Flow:
         if not _is_settled(node.bound, best, aim):
             relaxation.decide(node.choices)
             bound = relaxation.solve(
-                node.bound + ABSOLUTE_GAP / 2 if node.proved is None else np.inf, prove=aim.prove
+                node.bound + ABSOLUTE_GAP / 2 if node.proved is None else np.inf, aim.proof
             )
             if relaxation.proved is not None and node.proved is None:
                 node = node._replace(proved=node.bound)

@@ -11,7 +11,7 @@ from tailswap_solver.methods.result import Flow
 from tailswap_solver.network.arcs import Arcs, Kind
 from tailswap_solver.work import WorkBudget
 
-MOST_FLOWS = 3
+MOST_FLOWS, MOST_TRIES = 3, 5
 
 
 def equal_cost_flows(flow: Flow, budget: WorkBudget) -> Iterator[Flow]:
@@ -25,15 +25,21 @@ def equal_cost_flows(flow: Flow, budget: WorkBudget) -> Iterator[Flow]:
         Relaxation(network.with_arcs(arcs), budget, optimum, sift=False),
         np.zeros(len(arcs), dtype=bool),
     )
-    for _ in range(MOST_FLOWS):
-        changed = flown[flown.kind == Kind.VARIANT]
+    tried: list[int] = []
+    flows = 0
+    while flows < MOST_FLOWS and len(tried) < MOST_TRIES:
+        changed = flown[(flown.kind == Kind.VARIANT) & ~np.isin(flown.row, tried)]
         if not len(changed):
             return
-        forbidden |= (arcs.kind == Kind.VARIANT) & (arcs.row == changed.row[changed.departure.argmin()])
-        relaxation.decide(Choices(relaxation.rows + np.flatnonzero(forbidden)))
+        tried.append(changed.row[changed.departure.argmin()])
+        fewer = forbidden | ((arcs.kind == Kind.VARIANT) & (arcs.row == tried[-1]))
+        relaxation.decide(Choices(relaxation.rows + np.flatnonzero(fewer)))
         # With an infinite floor no ferry is sought: a dearer flow is of no use, with or without more ferries.
         value = relaxation.solve(np.inf)
-        if value is None or value > flow.cost + ABSOLUTE_GAP or relaxation.fractional().any():
-            return
-        flown = arcs.repeated(np.rint(relaxation.flow).astype(np.int64))
-        yield replace(flow, flown=flown)
+        if value is not None and value <= flow.cost + ABSOLUTE_GAP and not relaxation.fractional().any():
+            flown, forbidden, flows = (
+                arcs.repeated(np.rint(relaxation.flow).astype(np.int64)),
+                fewer,
+                flows + 1,
+            )
+            yield replace(flow, flown=flown)

@@ -5,6 +5,7 @@ breaks them (row generation). All its work is charged to a budget, and it stops 
 """
 
 from dataclasses import replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import highspy
@@ -12,7 +13,6 @@ import numpy as np
 
 from tailswap_solver import work
 from tailswap_solver.domain.arrays import Floats, Ints, Mask, ints
-from tailswap_solver.methods.duals import Duals
 from tailswap_solver.methods.exact import sifting
 from tailswap_solver.methods.exact.matrix import Matrix
 from tailswap_solver.methods.exact.warm_start import BASIC, LOWER, UPPER, Basis, first_basis, first_duals
@@ -34,16 +34,29 @@ _DEVEX, _STEEPEST_EDGE = 1, 2
 DEVEX_ITERATIONS = 2500
 MOST_ITERATIONS = 2**31 - 1
 INTEGER = 1e-6
-# A solve has stalled when it gains less than this share.
-# One that needs no bound ends after so many rounds of it.
+# A solve has stalled when new arcs gain less than this share. It ends after so many rounds of that if it
+# needs no bound.
 LEAST_GAIN, IDLE_ROUNDS = 1e-3, 2
-# One that needs a bound ends there only after this much effort, with a bound this near its value.
-LONG_SOLVE, NEAR = 0.12, 0.025
-# The simplex first pauses after this many iterations, and then ever less often. It takes in the arcs that
-# would pay if the duals were higher by the factor LOOK_AHEAD.
-FIRST_PAUSE, PAUSE_GROWTH, LOOK_AHEAD = 200, 1.3, 1.4
+# After this much effort a solve is long, and may end with a bound that is only this near its value.
+LONG_SOLVE, NEAR = 0.06, 0.008
+# The simplex first pauses after this many iterations, and then ever less often.
+FIRST_PAUSE, PAUSE_GROWTH = 200, 1.25
+# At a pause it takes in the listed arcs that are about to gain. Ferries are so many that it takes only those
+# that gain clearly. These are the factors on the duals for the two.
+AT_A_PAUSE = 1.6, 0.85
 # An unfinished solve gets its bound from its duals, scaled by the first of these that no ferry undercuts.
 SCALES = (1, 0.995, 0.98, 0.95, 0.9, 0.8, 0.6, 0.3)
+
+
+class Proof(Enum):
+    """How much a solve's bound matters."""
+
+    EXACT = auto()
+    NEAR = auto()  # a long solve may end with a bound near its value
+    LATER = (
+        auto()
+    )  # a long solve ends at its first integer solution, which may show that it needs more layers
+    NONE = auto()
 
 
 class Choices(NamedTuple):
@@ -69,7 +82,11 @@ class Relaxation:
         self.proved: float | None = None
         # HiGHS is given the reduced costs under these duals, which makes them the duals of the first basis.
         origin, self.left_out = first_duals(network, self.timeline, earlier), Arcs.of(0)
-        if sift and len(self.arcs) > sifting.SMALLEST_NETWORK:
+        if (
+            sift
+            and (earlier or not network.scope.policy.count_savings)
+            and len(self.arcs) > sifting.SMALLEST_NETWORK
+        ):
             chosen = sifting.promising(self.arcs, origin.reduced(self.arcs))
             self.arcs, self.left_out = self.arcs[chosen], self.arcs[~chosen]
             self.timeline = Timeline(network, self.arcs)
@@ -163,15 +180,14 @@ class Relaxation:
         lower, upper = self._bounds()
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower[columns], upper[columns])
 
-    def solve(self, floor: float, *, prove: bool = True) -> float | None:
+    def solve(self, floor: float, proof: Proof = Proof.EXACT) -> float | None:
         """The optimum over every ferry on offer: infinite if there is no plan, None if the work ran out.
 
-        No ferry is sought once the cost is down to `floor`. Without `prove`, no bound is needed.
+        No ferry is sought once the cost is down to `floor`.
         """
         values: list[float] = []
-        while (
-            value := self._run(look_ahead=floor < np.inf and not len(self._choices.forbidden))
-        ) is not None and value < np.inf:
+        look_ahead = floor < np.inf and not len(self._choices.forbidden)
+        while (value := self._run(look_ahead)) is not None and value < np.inf:
             broken = self._left_side(self.flow) > self.network.side.limit + INTEGER
             broken[self._side_rows] = False
             if broken.any():
@@ -181,47 +197,49 @@ class Relaxation:
             if is_plan and value < self.best_cost and not self.fractional().any():
                 self.best, self.best_cost = self.arcs.repeated(np.rint(self.flow).astype(np.int64)), value
             values.append(value)
-            self.proved = self._proof_to_stop_at(values, prove) if is_plan and value > floor else None
-            more = self._more_arcs(self.duals) if value > floor and self.proved is None else Arcs.of(0)
+            self.proved = self._proof_to_stop_at(values, proof) if is_plan and value > floor else None
+            more = self._more_arcs() if value > floor and self.proved is None else Arcs.of(0)
             if not len(more):
                 return value if is_plan else np.inf
             self._add(more, broken)
         return value
 
-    def _proof_to_stop_at(self, values: list[float], prove: bool) -> float | None:
+    def _proof_to_stop_at(self, values: list[float], proof: Proof) -> float | None:
         """A bound to settle for, once new arcs have stopped lowering the cost. Half of a long solve can go
         into showing that none would."""
 
         def has_stalled(rounds: int) -> bool:
             return len(values) > rounds and values[-1 - rounds] - values[-1] < LEAST_GAIN * abs(values[-1])
 
-        # The rest of the work may be needed to make the solution integer.
-        is_late = self.budget.spent > self.budget.left
-        if not prove:
+        is_integer = self.best_cost <= values[-1] + INTEGER
+        # Without an integer solution, half of the work is kept for finding one.
+        is_late = self.budget.spent > self.budget.left * (8 if is_integer else 1)
+        if proof is Proof.NONE:
             return -np.inf if is_late or (has_stalled(IDLE_ROUNDS) and len(self.left_out)) else None
-        if not (
-            is_late or (has_stalled(1) and self.budget.spent > LONG_SOLVE * self.network.scope.policy.effort)
-        ):
-            return None
-        bound = self.bound_so_far()
-        return bound if is_late or values[-1] - bound <= NEAR * abs(values[-1]) else None
+        is_long = self.budget.spent > LONG_SOLVE * self.network.scope.policy.effort
+        if is_late or (is_long and is_integer and proof is Proof.LATER):
+            return self.bound_so_far()
+        if is_long and has_stalled(1) and proof is not Proof.EXACT:
+            bound = self.bound_so_far()
+            return bound if values[-1] - bound <= NEAR * abs(values[-1]) else None
+        return None
 
     def fractional(self) -> Mask:
         fractional: Mask = np.abs(self.flow - np.rint(self.flow)) > INTEGER
         return fractional
 
-    def _more_arcs(self, duals: Duals) -> Arcs:
-        if not len(self.left_out):
-            return ferries_worth_adding(self.network, self.arcs, duals, self.budget)
-        self.budget.spend(work.STEPS_TO_PRICE_AN_ARC * len(self.left_out))
-        planned = int((self.arcs.kind == Kind.TRIP).sum())
-        chosen = sifting.worth_adding(duals.reduced(self.left_out), duals.tolerance, planned)
-        more, self.left_out = (
-            self.left_out[chosen],
-            self.left_out[np.delete(np.arange(len(self.left_out)), chosen)],
-        )
+    def _more_arcs(self, scale_for_listed: float = 1, scale_for_ferries: float = 1) -> Arcs:
+        """The arcs left out and the ferries that would gain, if the duals were scaled by these factors."""
+        more = Arcs.of(0)
+        if len(self.left_out):
+            self.budget.spend(work.STEPS_TO_PRICE_AN_ARC * len(self.left_out))
+            duals, planned = self.duals.scaled(scale_for_listed), int((self.arcs.kind == Kind.TRIP).sum())
+            chosen = sifting.worth_adding(duals.reduced(self.left_out), duals.tolerance, planned)
+            rest = np.delete(np.arange(len(self.left_out)), chosen)
+            more, self.left_out = self.left_out[chosen], self.left_out[rest]
         # Only when no listed arc gains must the ferries be priced against the arcs left out too.
         offered = self.arcs if len(more) else Arcs.join([self.arcs, self.left_out])
+        duals = self.duals.scaled(scale_for_ferries)
         return Arcs.join([more, ferries_worth_adding(self.network, offered, duals, self.budget)])
 
     def _iterate(self, most: int) -> highspy.HighsModelStatus:
@@ -253,7 +271,7 @@ class Relaxation:
         ):
             # Once a third of the work is gone, reaching some optimum matters more than reaching the best.
             has_time = self.budget.left > 2 * self.budget.spent
-            more = self._more_arcs(self.duals.scaled(LOOK_AHEAD)) if look_ahead and has_time else Arcs.of(0)
+            more = self._more_arcs(*AT_A_PAUSE) if look_ahead and has_time else Arcs.of(0)
             if len(more):
                 self._add(more, np.zeros(len(self.network.side), dtype=bool))
             elif self.iterations - pause < DEVEX_ITERATIONS <= self.iterations:
