@@ -1,6 +1,6 @@
 """The solver's one entry point."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from tailswap_schemas.fields import from_minute, minute_text
 from tailswap_schemas.revision import Option, Proposal, Search, Window, gap_between
@@ -11,7 +11,7 @@ from tailswap_solver.problem import NoPlanError, Problem
 from tailswap_solver.search.alternatives import runners_up
 from tailswap_solver.search.best_plan import best_plan
 from tailswap_solver.search.bounds import bound_without_a_search
-from tailswap_solver.search.describe import describe
+from tailswap_solver.search.describe import ROUNDING, describe
 from tailswap_solver.search.diagnose import explain
 from tailswap_solver.search.job import OnStage, ignore_stage
 from tailswap_solver.search.obstacles import plain_obstacles
@@ -42,12 +42,17 @@ def revise(problem: Problem, on_stage: OnStage | None = None) -> Proposal:
         raise NoPlanError(explain(problem, budget, on_stage))
     best, window = solution.best, solution.job.window
     on_stage("validate")
+    covers = _what_the_bound_covers(solution)
+    if solution.bound > best.cost + ROUNDING:
+        # A neighbourhood can offer what the whole network did not, such as another start in a hangar's queue.
+        solution = replace(solution, bound=bound_without_a_search(problem, window))
+        covers = "all plans in this window; this plan is cheaper than any that the whole network offered"
     options = runners_up(
         solution, describe(problem, best.plan.lines, best.revised.placed, solution.bound), budget
     )
     search = Search(
         method=problem.policy.method,
-        bound_covers=_what_the_bound_covers(solution),
+        bound_covers=covers,
         margin_hours=solution.job.margin_hours,
         work=round(budget.spent, 4),
         out_of_work=solution.unfinished,

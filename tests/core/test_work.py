@@ -99,6 +99,19 @@ def test_a_proposal_that_no_longer_holds_is_not_kept(posed, then):
     assert len(posed) > 1 and not any(problem.draft for problem in posed)
 
 
+def test_a_large_proposal_is_kept_when_one_of_its_checks_is_cancelled(posed, monkeypatch):
+    monkeypatch.setattr("tailswap_service.core.checks.announce.FEW_CHECKS", 1)
+    alone = Desk(shuttle(), approval="crew").expect(LATER).data
+    desk = Desk(shuttle(), approval="crew")
+    desk.expect(check())
+    both = desk.expect(LATER).data
+    rest = desk.send("maintenance.cancelled", {"check": "C1"}).data
+    assert posed[-1].draft.rotations == both.rotations
+    assert [slot.check for slot in rest.checks] == ["C2"]
+    assert rest.cost.total == alone.cost.total < both.cost.total
+    desk.audit()
+
+
 def test_running_out_of_work_is_a_passing_failure(monkeypatch):
     desk = Desk(shuttle())
     out_of_work(monkeypatch, "C1")

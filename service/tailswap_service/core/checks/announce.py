@@ -22,6 +22,9 @@ from tailswap_service.core.state import State
 
 NO_SCHEDULE = "no schedule has been published for airline {}: send schedule.published (`tailswap load`) first"
 
+# Solving more checks than this together can take all of an event's work.
+FEW_CHECKS = 4
+
 MaintenanceEvent = MaintenanceExpected | MaintenanceCancelled
 
 
@@ -118,13 +121,13 @@ def _present(now: int, time: datetime) -> str:
 def _draft(state: State, check: CheckState, now: int) -> Option | None:
     """The waiting proposal, if the solver may keep it and plan this check on top of it.
 
-    It may not if the event amends one of the proposal's own checks, if a leg that the proposal changes has
-    left, or if the policy has since ruled the proposal out.
+    It may not if a leg that the proposal changes has left, or if the policy has since ruled the proposal out.
+    When one of its own checks is amended or cancelled, a small proposal is planned afresh, for a cheaper plan.
     """
     waiting, offer = state.waiting, offers.current(state)
-    if not (waiting and offer) or any(
-        row.check == check.check for row in (*waiting.requested, *waiting.released)
-    ):
+    if not (waiting and offer) or any(row.check == check.check for row in waiting.released):
+        return None
+    if len(waiting.requested) <= FEW_CHECKS and any(row.check == check.check for row in waiting.requested):
         return None
     if departed_change(waiting.changes, now) or faults_of(state, offer, offer.solved):
         return None
