@@ -1,13 +1,17 @@
 """The solver's one entry point."""
 
 from dataclasses import asdict, replace
+from importlib import import_module
 
 from tailswap_schemas.fields import from_minute, minute_text
 from tailswap_schemas.revision import Option, Proposal, Search, Window, gap_between
+from tailswap_solver.airline import Airline
 from tailswap_solver.domain.costs import planned_profit
+from tailswap_solver.domain.numbering import Timetable
 from tailswap_solver.domain.plan_index import changed_tails
 from tailswap_solver.plan import Span
 from tailswap_solver.problem import NoPlanError, Problem
+from tailswap_solver.rules.all_rules import rule_classes
 from tailswap_solver.search.alternatives import runners_up
 from tailswap_solver.search.best_plan import best_plan
 from tailswap_solver.search.bounds import bound_without_a_search
@@ -19,7 +23,7 @@ from tailswap_solver.search.shortcuts import Shortcut, shortcut
 from tailswap_solver.search.solve import Solution
 from tailswap_solver.work import WorkBudget
 
-__all__ = ["OnStage", "gap_between", "revise"]
+__all__ = ["OnStage", "gap_between", "prepare", "revise"]
 
 # Of the work, where runners-up are asked for too.
 BEST_PLAN_SHARE = 0.6
@@ -60,6 +64,16 @@ def revise(problem: Problem, on_stage: OnStage | None = None) -> Proposal:
     )
     on_stage("describe")
     return _proposal(problem, window, options, search)
+
+
+def prepare(airline: Airline) -> None:
+    """Loads and indexes what every solve needs, so that the first check does not wait for them. Optional."""
+    rule_classes()
+    # numpy loads these at their first use, which takes as long as a small solve.
+    for module in ("numpy.ma", "numpy.random"):
+        import_module(module)
+    airline.derived(Timetable)
+    airline.geography.matrix(airline.geography.airports)
 
 
 def _without_a_search(problem: Problem, found: Shortcut) -> Proposal:

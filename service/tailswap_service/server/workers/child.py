@@ -35,6 +35,7 @@ from tailswap_service.server.workers.messages import (
 from tailswap_service.store import journal, streams
 from tailswap_service.store.connection import open_client, reported
 from tailswap_service.store.url import Address
+from tailswap_solver.revise import prepare
 
 log = logging.getLogger("tailswap_service.server.workers.child")
 
@@ -84,9 +85,8 @@ class Worker:
         if code in self._folded:
             state, saved = self._folded[code]
             if state.airline:
-                # The flying times between airports are worked out now, so that no check waits for them.
                 with memory.capped(self._settings.memory_limit_mb), suppress(MemoryError):
-                    state.airline.geography.matrix(state.airline.geography.airports)
+                    prepare(state.airline)
             if state.entries - saved >= self._settings.snapshot_every:
                 self._folded[code] = journal.Folded(state, state.entries)
                 self._snapshot(state)
