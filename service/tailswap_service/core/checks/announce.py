@@ -122,7 +122,7 @@ def _draft(state: State, check: CheckState, now: int) -> Option | None:
     """The waiting proposal, if the solver may keep it and plan this check on top of it.
 
     It may not if a leg that the proposal changes has left, or if the policy has since ruled the proposal out.
-    When one of its own checks is amended or cancelled, a small proposal is planned afresh, for a cheaper plan.
+    When one of its own checks is amended or cancelled, a small proposal is planned afresh, to save cost.
     """
     waiting, offer = state.waiting, offers.current(state)
     if not (waiting and offer) or any(row.check == check.check for row in waiting.released):
