@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailswap_solver.domain.arrays import END_OF_TIME, Floats, Ints, Mask, ints
+from tailswap_solver.domain.arrays import END_OF_TIME, Floats, Ints, ints
 from tailswap_solver.domain.legs import Legs
 from tailswap_solver.network.scope import Aircraft, Scope
 from tailswap_solver.plan import Trip
@@ -47,6 +47,7 @@ class TailAssignment:
 
     first, second: by trip, the tail that should fly it and the next best; -1 if there is none here.
     checked: by trip, the tail whose check it holds; -1 if it holds none.
+    stake: by trip, what it costs to give its check to another tail.
     """
 
     def __init__(self, scope: Scope, aircraft: Sequence[Aircraft], fleet: FleetTrips) -> None:
@@ -74,7 +75,7 @@ class TailAssignment:
             1 + LATENESS * np.minimum((self.departure - scope.window.start) / WEEK, 2)
         )
         self.checked = self._column([self._number[t.checks[0].tail] if t.checks else -1 for t in trips], -1)
-        self._stake = (self.checked >= 0) * np.where(
+        self.stake = (self.checked >= 0) * np.where(
             self._column(self._known, -1) >= 0, BROKEN_AGAIN, BROKEN_RULE
         )
         self._extra = self._extra_costs()
@@ -145,12 +146,12 @@ class TailAssignment:
         first, stop = np.searchsorted(self.departure, [total.since - 2 * 24 * 60, slot.start + 1]).tolist()
         amount[first:stop] = [total.used_by(trip.legs) for trip in self.trips[first:stop]]
         room = total.most - total.used_by(aircraft[tail].past + (opening.legs if opening else ()))
-        return Limit(tail, amount, room, self._stake[index])
+        return Limit(tail, amount, room, self.stake[index])
 
     def costs(self, trips: Ints, tails: Ints) -> Floats:
         """Of each trip on each tail, broadcast."""
         moved = np.where(self.second[trips] == tails, self._second_cost, 1.0) * (self.first[trips] != tails)
-        costs: Floats = moved * self.weight[trips] + self._stake[trips] * (self.checked[trips] != tails)
+        costs: Floats = moved * self.weight[trips] + self.stake[trips] * (self.checked[trips] != tails)
         return costs if self._extra is None else costs + self._extra[trips, tails]
 
     def over_limit(self, flyer: Ints) -> list[Limit]:
@@ -163,14 +164,9 @@ class TailAssignment:
         least: Floats = self.costs(every, best) * (best >= 0)
         return np.where(least >= BROKEN_RULE, self.weight, least)
 
-    def floor(self) -> float:
-        """No answer costs less, because a tail cannot fly its own legs during its check."""
-        least = self.least_costs()
-        for check in np.flatnonzero(self.checked >= 0):
-            during = (self.departure < self.ready[check]) & (self.ready > self.departure[check])
-            lost: Mask = during & (self.first == self.checked[check]) & (self.checked < 0)
-            least[lost] = (self.weight * np.where(self.second != self.first, self._second_cost, 1))[lost]
-        return float(least.sum())
+    def costs_off_first_tail(self) -> Floats:
+        """The least that each trip costs on any tail but its `first`."""
+        return self.weight * np.where(self.second != self.first, self._second_cost, 1)
 
     def total(self, flyer: Ints) -> float:
         return float(self.costs(np.arange(len(flyer)), flyer).sum()) + stakes(self.over_limit(flyer))

@@ -13,7 +13,8 @@ import numpy as np
 
 from tailswap_solver import work
 from tailswap_solver.domain.arrays import Floats, Ints, Mask
-from tailswap_solver.tails.assignment import BROKEN_RULE, Limit, TailAssignment, stakes
+from tailswap_solver.tails.assignment import BROKEN_RULE, LATENESS, Limit, TailAssignment, stakes
+from tailswap_solver.tails.floor import floor
 from tailswap_solver.work import WorkBudget
 
 GROUP = 5  # tails in one step: 120 permutations
@@ -25,6 +26,7 @@ PATIENCE = 20
 MOST_FAULTS_AWAITED = 4
 PATIENCE_PER_FAULT = 40  # a broken rule means solving again, which takes far longer
 MOST_STEPS = 3000
+NEGLIGIBLE = LATENESS / 7  # what it costs to move a leg of the next day instead
 
 
 @cache
@@ -55,17 +57,18 @@ class LocalSearch:
     def _link(self, trips: Ints) -> None:
         """Where and since when its tail waits for each of these trips, which are whole lines."""
         ordered = trips[np.argsort(self.flyer[trips], kind="stable")]
-        # After np.roll, each line's first trip follows another line's blank trip. Its own tail's blank is put
+        # In this order, each line's first trip follows another line's blank trip. Its own tail's blank is put
         # there instead, which holds where and when that tail starts.
-        before, blanks = np.roll(ordered, 1), len(self.assignment.trips)
+        before, blanks = np.concatenate([ordered[-1:], ordered[:-1]]), len(self.assignment.trips)
         before = np.where(before >= blanks, blanks + self.flyer[ordered], before)
         self.origin[ordered], self.since[ordered] = self.lands[before], self.free[before]
 
     def improve(self, budget: WorkBudget, patience: float) -> Ints:
         assignment = self.assignment
         cost, over = assignment.costs(self.every, self.flyer), assignment.over_limit(self.flyer)
-        least, floor = assignment.least_costs(), assignment.floor()
+        least, lowest = assignment.least_costs(), floor(assignment, self.flyer)
         best, best_flyer, stalled = cost.sum() + stakes(over), self.flyer.copy(), 0
+        is_one_step = assignment.size <= GROUP and len(self.every) <= REACH and not assignment.limits
         for step in range(MOST_STEPS):
             misplaced = np.flatnonzero(cost > least)
             broken = misplaced[cost[misplaced] >= BROKEN_RULE]
@@ -75,7 +78,7 @@ class LocalSearch:
             steps = PATIENCE + len(misplaced) + PATIENCE_PER_FAULT * min(faults, MOST_FAULTS_AWAITED)
             if (
                 not (len(misplaced) or len(broken))
-                or best <= floor + 1e-9
+                or best <= lowest + NEGLIGIBLE
                 or stalled >= patience * steps
                 or budget.is_spent
             ):
@@ -83,7 +86,11 @@ class LocalSearch:
             budget.spend(work.STEPS_TO_RESHARE_TAILS)
             seeds = broken if len(broken) and (step % 2 or not len(misplaced)) else misplaced
             seed, before = int(seeds[self.random.randrange(len(seeds))]), self.flyer.copy()
-            trips = self._reshare(self._related(seed, np.union1d(misplaced, [seed])), seed, over)
+            near = misplaced if cost[seed] > least[seed] else np.union1d(misplaced, [seed])
+            trips = self._reshare(self._related(seed, near), seed, over)
+            if not len(trips) and not is_one_step:
+                stalled += 1
+                continue
             new_cost, new_over = cost.copy(), assignment.over_limit(self.flyer)
             new_cost[trips] = assignment.costs(trips, self.flyer[trips])
             total, stalled = new_cost.sum() + stakes(new_over), stalled + 1
@@ -96,7 +103,7 @@ class LocalSearch:
             if total < best - 1e-9:
                 stalled *= total > best - 0.25
                 best, best_flyer = total, self.flyer.copy()
-            if assignment.size <= GROUP and len(self.every) <= REACH and not assignment.limits:
+            if is_one_step:
                 break
         return best_flyer
 
@@ -124,7 +131,8 @@ class LocalSearch:
         return np.array(sorted(group))
 
     def _reshare(self, tails: Ints, seed: int, over: list[Limit]) -> Ints:
-        """Shares out the tails' trips near the seed at the least cost. Returns all their trips."""
+        """Shares out the tails' trips near the seed at the least cost. Returns all their trips, or
+        none if each stays on its tail."""
         size, line_of = len(tails), np.full(self.assignment.size, -1)
         line_of[tails] = np.arange(size)
         everything = np.flatnonzero(line_of[self.flyer] >= 0)
@@ -137,12 +145,18 @@ class LocalSearch:
         stretch = np.cumsum(meets, axis=0)[rows, line] * size + line
         _, leaders, member = np.unique(stretch, return_index=True, return_inverse=True)
         costs = NOISE * self.noise.random((len(leaders), size))
-        np.add.at(costs, member, self.assignment.costs(trips[:, None], tails))
+        cell = member * size + np.arange(size)[:, None]
+        costs += np.bincount(cell.ravel(), self.assignment.costs(trips, tails[:, None]).ravel()).reshape(
+            -1, size
+        )
         for limit in over:
             # A random price on what the tail flies before its check makes it shed a little or a lot.
             price = 10 ** self.random.uniform(-0.5, 1.5) / max(limit.amount.max(), 1)
             costs += price * np.bincount(member, limit.amount[trips])[:, None] * (tails == limit.tail)
-        self.flyer[trips] = tails[_cheapest_sharing(meets, line, leaders, costs)[member]]
+        sharing = _cheapest_sharing(meets, line, leaders, costs)
+        if np.array_equal(sharing, line[leaders]):
+            return everything[:0]
+        self.flyer[trips] = tails[sharing[member]]
         blanks = everything[-size:]
         self.flyer[blanks] = blanks - len(self.assignment.trips)
         self._link(everything)
@@ -150,13 +164,14 @@ class LocalSearch:
 
     def _meetings(self, trips: Ints, line: Ints, size: int) -> Mask:
         """For each departure, the lines whose tails could take it; none if only its own."""
-        rows = np.arange(len(trips))
-        upcoming = np.full((len(trips), size), len(trips) - 1)
-        upcoming[rows, line] = rows
-        upcoming = trips[np.minimum.accumulate(upcoming[::-1], axis=0)[::-1]]
-        meets: Mask = self.origin[upcoming] == self.origin[trips, None]
-        meets &= self.since[upcoming] <= self.assignment.departure[trips, None]
-        meets[meets.sum(axis=1) < 2] = meets[min(REACH, len(trips) - size) :] = False
+        rows, movable = np.arange(len(trips)), trips[: min(REACH, len(trips) - size)]
+        upcoming = np.full((size, len(trips)), len(trips) - 1)
+        upcoming[line, rows] = rows
+        upcoming = trips[np.minimum.accumulate(upcoming[:, ::-1], axis=1)[:, ::-1][:, : len(movable)]]
+        there = self.origin[upcoming] == self.origin[movable]
+        there &= self.since[upcoming] <= self.assignment.departure[movable]
+        meets = np.zeros((len(trips), size), dtype=bool)
+        meets[: len(movable)] = (there & (there.sum(axis=0) > 1)).T
         return meets
 
 
@@ -177,12 +192,12 @@ def _cheapest_sharing(meets: Mask, line: Ints, leaders: Ints, costs: Floats) -> 
     )
     value = np.full(holder.shape[1], np.inf)
     value[0] = 0
-    history = []
+    history, by_state = [], np.take_along_axis(costs, holder[line[leaders]], axis=1)
     for own, present, stretch in steps:
         history.append(value)
         if present:
-            value = value.take(_moves(size, own, present)).min(axis=0)
-        value = value + costs[stretch].take(holder[own])
+            value = np.minimum.reduce(value[_moves(size, own, present)])
+        value = value + by_state[stretch]
     state, chosen = int(value.argmin()), np.zeros(len(leaders), dtype=np.int64)
     for (own, present, stretch), before in zip(reversed(steps), reversed(history), strict=True):
         chosen[stretch] = holder[own, state]
