@@ -7,6 +7,8 @@ duals are feasible with every ferry present, and the bound holds for them all.
 An *offer* is an aircraft that becomes free, at its value there. A *need* is a departure that could use one.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +99,9 @@ def _best_ferries(duals: Duals, layer: int, offers: Steps, needs: Steps, budget:
     hops: list[tuple[Arcs, Ints]] = []
     frontier = offers
     while len(frontier.key):
-        ferries, parent, value = _extend(duals, layer, frontier, most - tolerance, budget)
+        ferries, parent, value = _extend(
+            duals, layer, frontier, most - tolerance, partial(needs.at, ahead=True), budget
+        )
         landing = keys(ferries.destination, ferries.ready)
         gain = needs.at(landing, ahead=True) - value
         if (gain > tolerance).any():
@@ -109,7 +113,12 @@ def _best_ferries(duals: Duals, layer: int, offers: Steps, needs: Steps, budget:
                 parent = earlier_parent
             return Arcs.join(chain)
         ferries, parent, value = _extend(
-            duals, layer, frontier, np.maximum(onward, relay) - tolerance, budget
+            duals,
+            layer,
+            frontier,
+            np.maximum(onward, relay) - tolerance,
+            partial(offers.at, ahead=False),
+            budget,
         )
         landing = keys(ferries.destination, ferries.ready)
         new = np.flatnonzero(value < offers.at(landing, ahead=False) - tolerance)
@@ -123,10 +132,15 @@ def _best_ferries(duals: Duals, layer: int, offers: Steps, needs: Steps, budget:
 
 
 def _extend(
-    duals: Duals, layer: int, offers: Steps, ceiling: Floats, budget: WorkBudget
+    duals: Duals,
+    layer: int,
+    offers: Steps,
+    ceiling: Floats,
+    to_beat: Callable[[Ints], Floats],
+    budget: WorkBudget,
 ) -> tuple[Arcs, Ints, Floats]:
-    """The ferries that bring an aircraft to an airport for less than its ceiling,
-    each with its offer and that price."""
+    """The ferries that bring an aircraft to an airport for less than its ceiling, each with its offer and
+    that price. `to_beat` is a second ceiling, by place and time, which never rises with the time."""
     network, flyer = duals.network, duals.network.layers[layer].flyer
     ferries, origin = network.candidates.ferries, place_of(offers.key)
     room = ceiling - ferries.idle_cost[flyer.fleet]
@@ -134,8 +148,16 @@ def _extend(
     parents, destinations = [], []
     for batch in np.array_split(hopeful, 1 + len(hopeful) * network.width // BATCH):
         parent, destination = np.nonzero(offers.value[batch, None] < room[origin[batch]])
-        parents.append(batch[parent])
-        destinations.append(destination)
+        parent, route = batch[parent], (origin[batch[parent]], destination)
+        # Rules can only put a ferry off, so one that is too dear at its soonest is not worth timing.
+        soonest = (
+            time_of(offers.key[parent]) + ferries.minutes[flyer.fleet][route] + ferries.turn[flyer.fleet]
+        )
+        price = offers.value[parent] + ferries.idle_cost[flyer.fleet][route]
+        cheap = price < to_beat(keys(destination, soonest)) - duals.tolerance
+        budget.spend(work.STEPS_TO_SCREEN_A_FERRY * len(cheap))
+        parents.append(parent[cheap])
+        destinations.append(destination[cheap])
     parent, destination = np.concatenate(parents), np.concatenate(destinations)
     arcs, kept = ferries.arcs(flyer, origin[parent], destination, time_of(offers.key[parent]), idle=True)
     found, parents, values = [], [], []

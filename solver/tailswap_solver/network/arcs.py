@@ -60,8 +60,9 @@ class Arcs:
 
     @classmethod
     def join(cls, parts: Sequence["Arcs"]) -> "Arcs":
-        if not parts:
-            return cls.of(0)
+        parts = [part for part in parts if len(part)]
+        if len(parts) < 2:
+            return parts[0] if parts else cls.of(0)
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS))
 
     def __len__(self) -> int:

@@ -34,9 +34,7 @@ def equal_cost_flows(flow: Flow, budget: WorkBudget) -> Iterator[Flow]:
         tried.append(changed.row[changed.departure.argmin()])
         fewer = forbidden | ((arcs.kind == Kind.VARIANT) & (arcs.row == tried[-1]))
         relaxation.decide(Choices(relaxation.rows + np.flatnonzero(fewer)))
-        # With an infinite floor no ferry is sought: a dearer flow is of no use, with or without more ferries.
-        value = relaxation.solve(np.inf)
-        if value is not None and value <= flow.cost + ABSOLUTE_GAP and not relaxation.fractional().any():
+        if relaxation.solve_within(flow.cost + ABSOLUTE_GAP) and not relaxation.fractional().any():
             flown, forbidden, flows = (
                 arcs.repeated(np.rint(relaxation.flow).astype(np.int64)),
                 fewer,

@@ -29,6 +29,14 @@ _STATUS = np.empty(3, dtype=object)
 _STATUS[[LOWER, BASIC, UPPER]] = [
     getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper")
 ]
+_OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    # Perturbed costs spoil a warm start whose reduced costs are mostly zero, and keep HiGHS from stopping at
+    # an objective bound.
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
 _DEVEX, _STEEPEST_EDGE = 1, 2
 # Steepest edge takes fewer iterations but first weighs every row, which only a long search repays.
 DEVEX_ITERATIONS = 2500
@@ -97,7 +105,7 @@ class Relaxation:
             (origin.reduced(self.arcs) if earlier else self.arcs.cost) < 0
         )
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._choices, self._terms = Choices(), network.terms(self.arcs)
         basis = first_basis(network.with_arcs(self.arcs), origin, earlier)
@@ -204,6 +212,15 @@ class Relaxation:
             self._add(more, broken)
         return value
 
+    def solve_within(self, most: float) -> bool:
+        """Whether the arcs in the program give a solution that costs at most this. The dual simplex stops as
+        soon as its bound is higher, which is many times sooner than it would reach the optimum."""
+        offset = float(self.matrix.row_duals(self._origin) @ self.matrix.right_side)
+        self._highs.setOptionValue("objective_bound", most - offset)
+        value = self.solve(np.inf)
+        self._highs.setOptionValue("objective_bound", np.inf)
+        return value is not None and value <= most
+
     def _proof_to_stop_at(self, values: list[float], proof: Proof) -> float | None:
         """A bound to settle for, once new arcs have stopped lowering the cost. Half of a long solve can go
         into showing that none would."""
@@ -277,7 +294,9 @@ class Relaxation:
             elif self.iterations - pause < DEVEX_ITERATIONS <= self.iterations:
                 self._highs.setBasis(self._highs.getBasis())
             pause = int(pause * PAUSE_GROWTH)
-        if status == _Status.kInfeasible and len(self._choices.required):
+        if status == _Status.kObjectiveBound or (
+            status == _Status.kInfeasible and len(self._choices.required)
+        ):
             return np.inf
         if status not in (_Status.kOptimal, _Status.kIterationLimit):
             # Rounding errors have spoilt the basis.
