@@ -11,6 +11,7 @@ import pytest
 from tailswap_schemas.restrictions import Restriction
 from tailswap_solver.plan import Span, apply_rotations
 from tailswap_solver.problem import NoPlanError
+from tailswap_solver.work import WorkBudget
 from tests.solver.airlines import BIG, SMALL, airline, at, check, clock, leg, lines, problem, solve
 from tests.solver.test_strategies import CHECK, ROUND_TRIP, one_stop
 
@@ -90,6 +91,33 @@ def test_a_charter_cannot_overlap_a_check():
     assert "is in check s at A" in reason(
         problem(airline(ROUND_TRIP), charter, standing=["s T1 A 14:00 18:00"])
     )
+
+
+@pytest.mark.parametrize(
+    ("new", "words"),
+    [
+        ("c T1 B 10:00 13:30", "cannot get there in time from B"),
+        ("c T1 B 18:30 20:00", "cannot get from there to B in time"),
+    ],
+)
+def test_checks_too_close_for_the_journey_between_them_fail_without_any_search(new, words):
+    asked = problem(airline([], spares={"T1": "A"}), new, standing=["s T1 A 14:00 18:00"])
+    budget = WorkBudget(1)
+    text = reason(replace(asked, budget=budget))
+    assert f"from 2027-03-01T14:00:00Z to 2027-03-01T18:00:00Z, and {words}" in text
+    assert text.endswith("it can start c at 2027-03-01T19:00:00Z")
+    assert budget.spent == 0
+
+
+@pytest.mark.parametrize(
+    ("legs", "block"),
+    [([], {"AB": 300}), (["f1 T1 A B 19:00 20:00"], {"AB": 300, "AC": 300, "AD": 300})],
+    ids=["two ferries", "a scheduled leg"],
+)
+def test_a_journey_between_checks_may_be_quicker_than_the_direct_ferry(legs, block):
+    built = airline([*legs, "f2 T1 B A 21:30 22:30"][: 2 * len(legs)], spares={"T1": "A"}, block=block)
+    revision = solve(problem(built, "c T1 B 21:00 23:00", standing=["s T1 A 14:00 18:00"]))
+    assert [clock(slot.start) for slot in revision.checks] == ["21:00"]
 
 
 def test_a_delay_may_not_land_in_a_curfew():

@@ -27,7 +27,7 @@ MANY_CHECKS = 3
 
 # Shares of the work that is left.
 FIRST_ROUND, FIRST_ROUND_OF_ONE_CHECK, LATER_ROUND = 0.55, 0.9, 0.7
-REPAIR, FIRST_PLAN, BEFORE_A_WIDER_WINDOW = 0.2, 0.5, 0.3
+REPAIR, FIRST_PLAN, LAST_RESORT, BEFORE_A_WIDER_WINDOW = 0.2, 0.5, 0.6, 0.3
 # Rounds end when this share of all the work has gone by without narrowing the gap.
 WITHOUT_GAIN = 0.2
 # A round is begun only if the work left would pay for this many steps for each of its arcs. Later rounds
@@ -50,7 +50,9 @@ def solve_scope(
         rounds.offer(neighbourhoods.repair(base, budget.part(REPAIR), TINY if job.any_plan else 1))
     left = _take_rounds(rounds, neighbourhoods, budget)
     if not rounds.best and rounds.bound < np.inf:
-        rounds.offer(neighbourhoods.repair(base, budget, TINY))
+        # No plan here means no plan at all, so this may take work that was meant for other scopes.
+        borrowed = (budget.whole or budget).part(LAST_RESORT)
+        rounds.offer(neighbourhoods.repair(base, borrowed if borrowed.left > budget.left else budget, TINY))
     if rounds.best and not _is_done(rounds):
         rounds.offer(neighbourhoods.improve(rounds.best, left.part(0.9)))
     if not job.any_plan:

@@ -1,7 +1,9 @@
 """Reasons why there is no plan that can be seen without a search."""
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from itertools import chain, combinations, product
+
+import numpy as np
 
 from tailswap_schemas.fields import minute_text
 from tailswap_solver.domain.arrays import ints
@@ -25,15 +27,50 @@ def plain_obstacles(problem: Problem) -> Iterator[str]:
 
 
 def _clashes(rules: Rules) -> Iterator[str]:
-    """Two checks of one tail may overlap only where it stays in one place."""
+    """Two checks of one tail may overlap where it stays in one place. Otherwise it needs the time to get from
+    the first to the second, in one order or the other."""
     problem = rules.problem
     for new, other in (*combinations(problem.checks, 2), *product(problem.checks, problem.standing)):
-        overlap = new.tail == other.tail and new.deadline < other.end and other.deadline < new.end
-        if overlap and len({new.airport, new.release_airport, other.airport, other.release_airport}) > 1:
-            free = soonest_landing(rules, new, other.release_airport, other.end)
-            span = f"from {minute_text(other.start)} to {minute_text(other.end)}"
-            advice = f"; after that it can start {new.id} at {minute_text(free)}" if free < NEVER else ""
-            yield f"{new.tail} is in check {other.id} at {other.airport} {span}{advice}"
+        airports = {new.airport, new.release_airport, other.airport, other.release_airport}
+        if new.tail != other.tail or len(airports) == 1:
+            continue
+        if _can_follow(rules, new, other) or _can_follow(rules, other, new):
+            continue
+        text = f"{new.tail} is in check {other.id} at {other.airport}"
+        text += f" from {minute_text(other.start)} to {minute_text(other.end)}"
+        if new.end <= other.deadline:
+            text += f", and cannot get there in time from {new.release_airport}"
+        elif other.end <= new.deadline:
+            text += f", and cannot get from there to {new.airport} in time"
+        free = soonest_landing(rules, new, other.release_airport, other.end)
+        yield text + (f"; after that it can start {new.id} at {minute_text(free)}" if free < NEVER else "")
+
+
+def _can_follow(rules: Rules, first: Check, second: Check) -> bool:
+    """False only if no route at all is quick enough. Turns and rules are left to the search."""
+    problem, minutes = rules.problem, second.deadline - first.end
+    if minutes < 0 or problem.airline.geography.minutes(first.release_airport, second.airport) <= minutes:
+        return minutes >= 0
+    others = (check for check in (*problem.checks, *problem.standing) if check not in (first, second))
+    if any(check.tail == first.tail and check.release_airport != check.airport for check in others):
+        return True
+    quickest = _quickest_journey(rules, first.release_airport, second.airport)
+    # An airport that nothing leads to has a reason of its own.
+    return quickest <= minutes or quickest >= NEVER
+
+
+def _quickest_journey(rules: Rules, origin: str, destination: str) -> int:
+    """In minutes in the air, by any ferries and scheduled legs."""
+    numbering, problem = rules.numbering, rules.problem
+    number, minutes = numbering.airport_number, numbering.block_minutes.copy()
+    for leg in chain(problem.airline.legs.values(), *problem.plan.values()):
+        route = number[leg.origin], number[leg.destination]
+        minutes[route] = min(minutes[route], leg.minutes)
+    reached = np.full(len(number), NEVER)
+    reached[number[origin]] = 0
+    while ((sooner := (reached[:, None] + minutes).min(axis=0)) < reached).any():
+        reached = np.minimum(reached, sooner)
+    return int(reached[number[destination]])
 
 
 def soonest_landing(rules: Rules, check: Check, origin: str, ready: int) -> int:

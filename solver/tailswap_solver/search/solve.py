@@ -115,13 +115,17 @@ def _solve_parts(
     known: Judged | None,
 ) -> Solution | None:
     """Small parts go first, so that the work which they leave goes to the large ones."""
-    policy, tails_left = job.problem.policy, sum(map(len, parts))
+
+    def size(tails: Collection[str]) -> int:
+        return len(tails) * max(sum(check.tail in tails for check in to_place), 1)
+
+    policy, size_left = job.problem.policy, sum(map(size, parts))
     plan, bound, statistics, unfinished, branches = base, base.cost, Statistics(), False, 0
-    for tails in sorted(parts, key=len):
+    for tails in sorted(parts, key=size):
         scope = Scope(
             job.rules, window, plan.plan, tails, [check for check in to_place if check.tail in tails]
         )
-        share, tails_left = budget.part(max(len(tails) / tails_left, LEAST_SHARE)), tails_left - len(tails)
+        share, size_left = budget.part(max(size(tails) / size_left, LEAST_SHARE)), size_left - size(tails)
         if is_exact := policy.method == "exact" and not policy.two_stage:
             rounds = solve_scope(
                 job, scope, plan, share, known and _with_part_of(job, plan, known, tails, share)
