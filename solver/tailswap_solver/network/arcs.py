@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -50,9 +51,13 @@ class Arcs:
     @classmethod
     def of(cls, count: int, **given: Any) -> "Arcs":
         """Scalars are repeated, and columns not given are blank."""
+        # Columns are never changed in place, so blank ones can be shared.
+        zeros, none = np.zeros(count, dtype=np.int64), np.full(count, -1)
 
         def column(name: str) -> Any:
-            value = np.asarray(given.get(name, -1 if name in ("check", "option") else 0))
+            if name not in given and name != "cost":
+                return none if name in ("check", "option") else zeros
+            value = np.asarray(given.get(name, 0))
             dtype = np.float64 if name == "cost" else np.int64
             return value.astype(dtype, copy=False) if value.ndim else np.full(count, value, dtype=dtype)
 
@@ -63,14 +68,14 @@ class Arcs:
         parts = [part for part in parts if len(part)]
         if len(parts) < 2:
             return parts[0] if parts else cls.of(0)
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in _COLUMNS))
+        return cls(*map(np.concatenate, zip(*map(_columns_of, parts), strict=True)))
 
     def __len__(self) -> int:
         return len(self.kind)
 
     def __getitem__(self, which: Ints | Mask) -> "Arcs":
         index = np.flatnonzero(which) if which.dtype == bool else which
-        return Arcs(*(getattr(self, name)[index] for name in _COLUMNS))
+        return Arcs(*(column[index] for column in _columns_of(self)))
 
     def repeated(self, flow: Ints) -> "Arcs":
         """Each arc once for every aircraft on it."""
@@ -108,3 +113,4 @@ class Arcs:
 
 
 _COLUMNS = tuple(field.name for field in fields(Arcs))
+_columns_of = attrgetter(*_COLUMNS)

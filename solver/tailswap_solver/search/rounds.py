@@ -77,6 +77,7 @@ class Rounds:
         self.has_next, self.statistics = True, Statistics()
         self.earlier: Optimum | None = None
         self.optimum: Optimum | None = None
+        self._size: tuple[OwnLayers, int] | None = None
 
     def faults_of(self, plan: Judged) -> list[Fault]:
         """Those that this scope should have mended."""
@@ -103,7 +104,9 @@ class Rounds:
 
     def next_size(self) -> int:
         """About how many arcs the next round's network has."""
-        return network_size(self.scope, self.own, self._arcs_by_fleet)
+        if self._size is None or self._size[0] is not self.own:
+            self._size = self.own, network_size(self.scope, self.own, self._arcs_by_fleet)
+        return self._size[1]
 
     def solve_next(self, budget: WorkBudget, share: float, cutoff: float = np.inf) -> None:
         """The flow may take this `share` of the work left.
@@ -159,12 +162,13 @@ class Rounds:
         self.stand_ins, faults = assigned.missed, self.faults_of(plan)
         self.offer(plan)
         is_as_priced = plan.cost <= flow.cost + self._to_revision_cost + 10 * ABSOLUTE_GAP
-        self.earlier = replace(flow.optimum, tail_of=assigned.tail_of) if flow.optimum else None
         is_flawed = bool(faults) or not is_as_priced
         # A round that put off its proof is followed by one that gives it.
         self.has_next = (
             is_flawed and self._tighten(flow, assigned, plan, faults)
         ) or self.proof is Proof.LATER
+        if self.has_next:
+            self.earlier = replace(flow.optimum, tail_of=assigned.tail_of) if flow.optimum else None
 
     def _tighten(self, flow: Flow, assigned: Assigned, plan: Judged, faults: Sequence[Fault]) -> bool:
         """Changes the next round's network so that this plan's flaws show in it. False if nothing would."""

@@ -5,7 +5,7 @@ It is exact when two tails exchange legs around a check, which is the commonest 
 
 import numpy as np
 
-from tailswap_solver.domain.arrays import Floats, Ints
+from tailswap_solver.domain.arrays import Floats, Ints, ints
 from tailswap_solver.tails.assignment import TailAssignment
 
 
@@ -35,7 +35,7 @@ def _cheapest_route(assignment: TailAssignment, tail: int, costs: Floats) -> flo
     """Over any trips that connect, to any airport."""
     trips, count, price = assignment.trips, len(assignment.trips), costs.tolist()
     # The events are each trip's end, then the tail's own start, then each departure.
-    moments = [assignment.ready[:count], [assignment.opening_ready[tail]], assignment.departure[:count]]
+    moments = assignment.ready[:count], ints([assignment.opening_ready[tail]]), assignment.departure[:count]
     airports = [*(trip.destination for trip in trips), assignment.opening_airport[tail]]
     airports += (trip.origin for trip in trips)
     at, after = dict.fromkeys(airports, np.inf), [np.inf] * count + [0.0]

@@ -85,17 +85,17 @@ class Relaxation:
         self, network: Network, budget: WorkBudget, earlier: Optimum | None = None, *, sift: bool = True
     ) -> None:
         self.network, self.arcs, self.rows = network, network.arcs, len(network.cancel_cost)
-        self.timeline, self.budget, self.iterations = Timeline(network, self.arcs), budget, 0
+        self.budget, self.iterations, self.left_out = budget, 0, Arcs.of(0)
         self.best, self.best_cost = Arcs.of(0), np.inf
         self.proved: float | None = None
+        sift &= len(self.arcs) > sifting.SMALLEST_NETWORK
+        sift &= bool(earlier) or not network.scope.policy.count_savings
+        # A cold start has duals of zero everywhere, so sifting needs no nodes for the arcs that it drops.
+        self.timeline = Timeline(network, Arcs.of(0) if sift and not earlier else self.arcs)
         # HiGHS is given the reduced costs under these duals, which makes them the duals of the first basis.
-        origin, self.left_out = first_duals(network, self.timeline, earlier), Arcs.of(0)
-        if (
-            sift
-            and (earlier or not network.scope.policy.count_savings)
-            and len(self.arcs) > sifting.SMALLEST_NETWORK
-        ):
-            chosen = sifting.promising(self.arcs, origin.reduced(self.arcs))
+        origin = first_duals(network, self.timeline, earlier)
+        if sift:
+            chosen = sifting.promising(self.arcs, origin.reduced(self.arcs) if earlier else self.arcs.cost)
             self.arcs, self.left_out = self.arcs[chosen], self.arcs[~chosen]
             self.timeline = Timeline(network, self.arcs)
             node = origin.at(self.timeline.last_arrivals(self.arcs))
