@@ -98,6 +98,8 @@ class OrderedSubscriber(StreamSubscriber):
             except StopConsume:
                 await self.stop()
             except Exception as error:
+                if not self.running:
+                    return  # a broker that stops closes the connection under a waiting read
                 if repr(error) != trouble:
                     stream.on_trouble(error)
                 trouble = repr(error)
