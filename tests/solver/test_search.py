@@ -11,15 +11,21 @@ from tailswap_schemas.fields import to_minute
 from tailswap_schemas.policy import Policy
 from tailswap_service.demo.generate import generate_airline
 from tailswap_solver.airline import Airline
+from tailswap_solver.domain.working_plan import WorkingPlan
+from tailswap_solver.network.scope import Scope
 from tailswap_solver.plan import Check, apply_rotations
 from tailswap_solver.problem import OutOfWorkError, Problem
 from tailswap_solver.revise import revise
+from tailswap_solver.rules.all_rules import Rules
+from tailswap_solver.search.job import Job
 from tailswap_solver.search.shortcuts import shortcut
+from tailswap_solver.search.tails_alone import by_tail_changes_alone
 from tailswap_solver.search.window import window_of
 from tailswap_solver.verify import verify
 from tailswap_solver.work import WorkBudget
 from tests.solver.airlines import airline, check, lines, problem, solve
 from tests.solver.brute_force_with_rules import TooManyPlansError, cheaper_plan
+from tests.solver.random_problems import random_problem
 from tests.solver.random_rules import problem_with
 from tests.solver.searching import searched
 
@@ -49,6 +55,33 @@ def test_the_margin_grows_where_that_saves_a_ferry():
     assert (grown.search.margin_hours, grown.cost.total) == (48, 0)
     assert (kept.search.margin_hours, kept.counts.ferries) == (12, 2)
     assert "a margin of 48 hours is not one that the policy allows" in verify(fixed, grown)
+
+
+def test_a_check_that_tail_changes_can_meet_needs_no_network():
+    # T1 would be away at B, so it must stay at A while the spare flies its legs.
+    built = airline(["f1 T1 A B 06:00 07:00", "f2 T1 B A 16:00 17:00"], spares={"T2": "A"})
+    asked = problem(built, "c T1 A 10:00 14:00")
+    revision = solve(asked)
+    assert lines(asked, revision) == {"T1": "", "T2": "f1 f2"}
+    assert (revision.cost.total, revision.cost.lower_bound, revision.search.arcs) == (0, 0, 0)
+
+
+@pytest.mark.slow
+def test_tail_changes_alone_cost_and_move_no_more_than_the_network_would(monkeypatch):
+    def if_free(asked):
+        job = Job(Rules(asked), window_of(asked), asked.policy.margin_hours)
+        base = job.judge(WorkingPlan.unchanged(asked), WorkBudget(1))
+        scope = Scope(job.rules, job.window, base.plan, asked.plan, asked.checks)
+        return by_tail_changes_alone(job, scope, base, WorkBudget(1))
+
+    made = (random_problem(seed, tails=6, most_legs=4, in_stops=0.2) for seed in range(800))
+    free = [(asked, found) for asked in made if not shortcut(asked) and (found := if_free(asked))]
+    monkeypatch.setattr("tailswap_solver.search.solve.by_tail_changes_alone", lambda *_: None)
+    for asked, found in free:
+        revision = revise(asked)
+        assert (revision.cost.total, revision.search.arcs > 0) == (0, True)
+        assert found.moved <= revision.counts.tail_changes
+    assert len(free) > 15
 
 
 def test_the_margin_stays_where_a_wider_one_gains_nothing():

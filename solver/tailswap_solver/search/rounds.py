@@ -37,6 +37,7 @@ Method = Callable[[Network, Aim, WorkBudget, Optimum | None], Flow]
 # on each leg that changes tail ends that. It comes off the bound again, so small networks do without it.
 STEADINESS = 0.1
 PATIENCE_IN_A_NEIGHBOURHOOD = 0.3
+PATIENCE_FOR_AN_EQUAL_FLOW = 0.5
 
 
 class Rounds:
@@ -222,6 +223,7 @@ class Rounds:
                 )
         elif self.flow and not (scope.problem.gives_back or scope.policy.count_savings):
             for flow in equal_cost_flows(self.flow, budget):
-                self.offer(
-                    self.job.judge(assign_tails(scope, trips_of_flow(flow), {}, budget).plan(), budget)
-                )
+                # The flows are much alike, so the search goes on from the best tails so far.
+                hint = Assigned(scope, dict(self.best.plan.lines)).tail_of if self.best else {}
+                assigned = assign_tails(scope, trips_of_flow(flow), hint, budget, PATIENCE_FOR_AN_EQUAL_FLOW)
+                self.offer(self.job.judge(assigned.plan(), budget))

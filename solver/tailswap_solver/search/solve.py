@@ -18,6 +18,7 @@ from tailswap_solver.search.job import Job, Judged
 from tailswap_solver.search.paper_methods import solve_as_the_paper
 from tailswap_solver.search.scopes import independent_parts
 from tailswap_solver.search.shortcuts import slots_in
+from tailswap_solver.search.tails_alone import by_tail_changes_alone
 from tailswap_solver.search.tidy import tidied
 from tailswap_solver.work import WorkBudget
 
@@ -120,13 +121,17 @@ def _solve_parts(
         return len(tails) * max(sum(check.tail in tails for check in to_place), 1)
 
     policy, size_left = job.problem.policy, sum(map(size, parts))
+    is_exact = policy.method == "exact" and not policy.two_stage
     plan, bound, statistics, unfinished, branches = base, base.cost, Statistics(), False, 0
     for tails in sorted(parts, key=size):
         scope = Scope(
             job.rules, window, plan.plan, tails, [check for check in to_place if check.tail in tails]
         )
         share, size_left = budget.part(max(size(tails) / size_left, LEAST_SHARE)), size_left - size(tails)
-        if is_exact := policy.method == "exact" and not policy.two_stage:
+        if is_exact and (free := by_tail_changes_alone(job, scope, plan, share)):
+            plan = free
+            continue
+        if is_exact:
             rounds = solve_scope(
                 job, scope, plan, share, known and _with_part_of(job, plan, known, tails, share)
             )
