@@ -21,7 +21,10 @@ def by_tail_changes_alone(job: Job, scope: Scope, base: Judged, budget: WorkBudg
     """A plan for the scope that is as cheap as any can be; None if this finds none."""
     if len(scope.to_place) != 1 or not _nothing_can_be_saved(scope):
         return None
-    slot = scope.to_place[0].starting_at(scope.to_place[0].start)
+    (check,) = scope.to_place
+    if check.start < check.deadline and len(scope.problem.checks) > 1:
+        return None  # its earliest start might take the bay that another check needs
+    slot = check.starting_at(check.start)
     if slot.start < scope.window.start or slot.release_airport != slot.airport:
         return None
     fleet = scope.airline.fleet_of[slot.tail]
