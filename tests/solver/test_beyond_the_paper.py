@@ -111,11 +111,14 @@ def test_checks_too_close_for_the_journey_between_them_fail_without_any_search(n
 
 @pytest.mark.parametrize(
     ("legs", "block"),
-    [([], {"AB": 300}), (["f1 T1 A B 19:00 20:00"], {"AB": 300, "AC": 300, "AD": 300})],
+    [
+        ([], {"AB": 300}),
+        (["f1 T1 A B 19:00 20:00", "f2 T1 B A 21:30 22:30"], {"AB": 300, "AC": 300, "AD": 300}),
+    ],
     ids=["two ferries", "a scheduled leg"],
 )
 def test_a_journey_between_checks_may_be_quicker_than_the_direct_ferry(legs, block):
-    built = airline([*legs, "f2 T1 B A 21:30 22:30"][: 2 * len(legs)], spares={"T1": "A"}, block=block)
+    built = airline(legs, spares={"T1": "A"}, block=block)
     revision = solve(problem(built, "c T1 B 21:00 23:00", standing=["s T1 A 14:00 18:00"]))
     assert [clock(slot.start) for slot in revision.checks] == ["21:00"]
 

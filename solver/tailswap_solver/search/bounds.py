@@ -22,9 +22,8 @@ def may_wait_in_a_stop(scope: Scope) -> bool:
             checks.setdefault(check.airport, []).append(check)
     longest_delay = delays_on_offer(scope.policy)[-1]
     return any(
-        check.end - check.start <= after.departure + longest_delay - before.arrival
-        and before.arrival <= check.deadline
-        and check.starting_at(max(check.start, before.arrival)).end <= after.departure + longest_delay
+        before.arrival <= check.deadline
+        and max(check.start, before.arrival) + check.end - check.start <= after.departure + longest_delay
         for flight in (
             scope.airline.flights_in(Span(scope.window.start - longest_delay, scope.window.end))
             if checks
